@@ -1,0 +1,57 @@
+// Package problem describes what is wrong with a caller's input, field by field.
+package problem
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Problem is one fault in the input.
+type Problem struct {
+	// Field is the place, such as "type", "creator[2].nameIdentifier[1]" or "line 7".
+	// Positions count from 1.
+	Field string `json:"field"`
+	// Reason says what is wrong and how to fix it.
+	Reason string `json:"reason"`
+}
+
+func (p Problem) String() string {
+	if p.Field == "" {
+		return p.Reason
+	}
+	return p.Field + ": " + p.Reason
+}
+
+// List holds every fault that was found. A non-empty List is an error.
+type List []Problem
+
+// New returns a list of one problem.
+func New(field, format string, args ...any) List {
+	return List{{Field: field, Reason: fmt.Sprintf(format, args...)}}
+}
+
+// Add appends a problem.
+func (l *List) Add(field, format string, args ...any) {
+	*l = append(*l, New(field, format, args...)...)
+}
+
+// Err returns the list as an error, or nil when it is empty.
+func (l List) Err() error {
+	if len(l) == 0 {
+		return nil
+	}
+	return l
+}
+
+// Error spells out the first few problems and counts the rest.
+func (l List) Error() string {
+	const spelledOut = 10
+	parts := make([]string, 0, spelledOut+1)
+	for _, p := range l[:min(len(l), spelledOut)] {
+		parts = append(parts, p.String())
+	}
+	if rest := len(l) - spelledOut; rest > 0 {
+		parts = append(parts, fmt.Sprintf("and %d more", rest))
+	}
+	return strings.Join(parts, "; ")
+}
