@@ -74,6 +74,10 @@ var (
 	ErrTaken = errors.New("the name belongs to another identifier")
 	// ErrPermanent means that the name is public and can no longer be deleted.
 	ErrPermanent = errors.New("the identifier is public and cannot be deleted")
+	// ErrUnavailable is wrapped by the error of a call that definitely did nothing and is worth
+	// repeating: no connection was made, or the registrar said that it is busy. It says nothing
+	// about earlier tries of the same call.
+	ErrUnavailable = errors.New("the registrar is unavailable")
 )
 
 // Refusal is a registrar's definite no: the call changed nothing, and repeating it will not help.

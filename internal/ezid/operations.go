@@ -1,0 +1,178 @@
+package ezid
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/registrar"
+)
+
+// marker names the element that ties an identifier to its request. Anyone can read it.
+const marker = "pidflow.request"
+
+// The refusals that are answers rather than failures.
+const (
+	alreadyExists = "identifier already exists"
+	noSuchName    = "no such identifier"
+	notDeletable  = "identifier status does not support deletion"
+)
+
+// EZID replaces placeholder in a target. escapedPlaceholder is the same text to a web server; its
+// mixed-case hex is what no encoder writes, so that Look can safely turn it back.
+const (
+	placeholder        = "${identifier}"
+	escapedPlaceholder = "$%7bidentifier%7D"
+)
+
+// reserveRounds bounds how often Reserve chases a name that is deleted between its two calls.
+const reserveRounds = 3
+
+// Name derives the request's name or, with UseMinter, has EZID reserve a new one at each call.
+func (c *Client) Name(ctx context.Context, request uuid.UUID, attempt int) (string, error) {
+	if !c.useMinter {
+		return c.shoulder.Name(request, attempt), nil
+	}
+	shoulder := withScheme(string(c.shoulder))
+	answer, err := c.call(ctx, http.MethodPost, "/shoulder/"+shoulder, reservation(request))
+	if err != nil {
+		return "", err
+	}
+	id := answer.identifier()
+	if !strings.HasPrefix(id, shoulder) || id == shoulder || strings.Contains(id, " ") {
+		return "", fmt.Errorf("EZID answered a mint on %s with %q", shoulder, shorten(id))
+	}
+	return strings.TrimPrefix(id, "doi:"), nil
+}
+
+// Reserve claims the name without metadata, or recognises the request's earlier claim.
+func (c *Client) Reserve(ctx context.Context, e registrar.Entry) error {
+	if e.Request == uuid.Nil {
+		// The nil UUID would recognise every unmarked identifier as its own.
+		return &registrar.Refusal{Reason: "a reservation needs a request"}
+	}
+	for range reserveRounds {
+		if _, err := c.operate(ctx, http.MethodPut, e.Name, reservation(e.Request)); !refusedAs(err, alreadyExists) {
+			return err
+		}
+		state, err := c.Look(ctx, e.Name)
+		switch {
+		case err != nil:
+			return err
+		case state.Request == e.Request:
+			return nil
+		case state.Status != registrar.Absent:
+			return registrar.ErrTaken
+		}
+	}
+	return fmt.Errorf("%w: EZID says both that %s exists and that it does not", registrar.ErrUnavailable, e.Name)
+}
+
+func reservation(request uuid.UUID) elements {
+	return elements{"_status": "reserved", "_profile": "datacite", marker: request.String()}
+}
+
+// Publish makes a name public that Reserve has claimed. A name that EZID lacks is refused, never created.
+func (c *Client) Publish(ctx context.Context, e registrar.Entry) error {
+	// EZID would read an empty value as "delete", and point the name at a page of its own.
+	if strings.TrimSpace(e.Target) == "" || strings.TrimSpace(string(e.XML)) == "" {
+		return &registrar.Refusal{Reason: "a public identifier needs a target and a DataCite record"}
+	}
+	_, err := c.operate(ctx, http.MethodPost, e.Name, elements{
+		"_status":  "public",
+		"_profile": "datacite",
+		"_target":  strings.ReplaceAll(e.Target, placeholder, escapedPlaceholder),
+		"datacite": string(e.XML),
+	})
+	return err
+}
+
+// Withdraw makes a public name resolve to EZID's tombstone page, which shows the reason.
+func (c *Client) Withdraw(ctx context.Context, name, reason string) error {
+	status := "unavailable"
+	if words := strings.Fields(strings.ToValidUTF8(reason, "\uFFFD")); len(words) > 0 {
+		status += " | " + strings.Join(words, " ")
+	}
+	_, err := c.operate(ctx, http.MethodPost, name, elements{"_status": status})
+	return err
+}
+
+// Look reports what EZID holds. EZID rewrites the XML that it stores, so do not compare it bytewise.
+func (c *Client) Look(ctx context.Context, name string) (registrar.State, error) {
+	answer, err := c.operate(ctx, http.MethodGet, name, nil)
+	if refusedAs(err, noSuchName) {
+		return registrar.State{Status: registrar.Absent}, nil
+	}
+	if err != nil {
+		return registrar.State{}, err
+	}
+	record, err := decodeANVL(answer.body)
+	if err != nil {
+		return registrar.State{}, fmt.Errorf("reading EZID's record of %s: %w", name, err)
+	}
+	return stateOf(record)
+}
+
+func stateOf(record elements) (registrar.State, error) {
+	word, _, _ := strings.Cut(record["_status"], "|")
+	state := registrar.State{
+		Status: registrar.Status(strings.TrimSpace(word)),
+		Target: strings.ReplaceAll(record["_target"], escapedPlaceholder, placeholder),
+	}
+	if state.Status != registrar.Reserved && state.Status != registrar.Public && state.Status != registrar.Unavailable {
+		return registrar.State{}, errors.New("EZID's record has no known status")
+	}
+	if request, err := uuid.Parse(record[marker]); err == nil {
+		state.Request = request
+	}
+	if xml := record["datacite"]; xml != "" {
+		state.XML = []byte(xml)
+	}
+	return state, nil
+}
+
+// Release deletes a reservation.
+func (c *Client) Release(ctx context.Context, name string) error {
+	_, err := c.operate(ctx, http.MethodDelete, name, nil)
+	switch {
+	case refusedAs(err, noSuchName):
+		return nil
+	case refusedAs(err, notDeletable):
+		return registrar.ErrPermanent
+	}
+	return err
+}
+
+// Check signs in, because a view succeeds even with a wrong password.
+func (c *Client) Check(ctx context.Context) error {
+	_, err := c.call(ctx, http.MethodGet, "/login", nil)
+	return err
+}
+
+// operate calls EZID about one name, and takes a success only if it is about that name.
+func (c *Client) operate(ctx context.Context, method, name string, record elements) (reply, error) {
+	id := withScheme(name)
+	answer, err := c.call(ctx, method, "/id/"+id, record)
+	if err == nil && answer.identifier() != id {
+		return reply{}, fmt.Errorf("EZID answered about %q when asked about %s", shorten(answer.subject), id)
+	}
+	return answer, err
+}
+
+// identifier is the subject without the shadow ARK that follows a new DOI.
+func (r reply) identifier() string {
+	id, _, _ := strings.Cut(r.subject, " | ")
+	return id
+}
+
+// withScheme spells a name or a shoulder as EZID does.
+func withScheme(name string) string {
+	if strings.HasPrefix(name, "ark:") {
+		return strings.ReplaceAll(name, "-", "")
+	}
+	return "doi:" + strings.ToUpper(strings.TrimPrefix(name, "doi:"))
+}
