@@ -1,0 +1,72 @@
+package coar
+
+import (
+	"net/url"
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/google/uuid"
+)
+
+const (
+	uuidURN = "urn:uuid:"
+	// maxURI keeps every URI short enough for a database index.
+	maxURI = 2000
+)
+
+var schemePattern = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*:.`)
+
+// NewID returns an unguessable notification id.
+func NewID() string { return uuidURN + uuid.NewString() }
+
+// UUIDOf returns the bare, lower-case UUID of an id of the form urn:uuid:….
+func UUIDOf(id string) (string, bool) {
+	bare, ok := strings.CutPrefix(strings.ToLower(id), uuidURN)
+	if !ok || len(bare) != len(uuid.Nil.String()) || uuid.Validate(bare) != nil {
+		return "", false
+	}
+	return bare, true
+}
+
+// CanonicalID returns the form in which ids are compared: UUID URNs have no letter case.
+func CanonicalID(id string) string {
+	if bare, ok := UUIDOf(id); ok {
+		return uuidURN + bare
+	}
+	return id
+}
+
+// SameURL reports whether two URLs are set and equal but for trailing slashes.
+func SameURL(a, b string) bool {
+	return a != "" && strings.TrimRight(a, "/") == strings.TrimRight(b, "/")
+}
+
+// IsURI reports whether s is an absolute URI of a sensible length.
+func IsURI(s string) bool {
+	return len(s) <= maxURI && utf8.ValidString(s) && schemePattern.MatchString(s) &&
+		!strings.ContainsFunc(s, isBlank)
+}
+
+// IsHTTP reports whether s is an absolute http or https URL.
+func IsHTTP(s string) bool {
+	u, err := url.Parse(s)
+	return err == nil && IsURI(s) && (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != ""
+}
+
+// isBlank matches white space, and characters that steer a terminal or reorder the text around them.
+func isBlank(r rune) bool {
+	return unicode.IsSpace(r) || unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)
+}
+
+// oneLine makes another system's text fit for a database, a log and a terminal:
+// valid UTF-8 on one line, without control characters, and at most limit characters.
+func oneLine(s string, limit int) string {
+	words := strings.FieldsFunc(strings.ToValidUTF8(s, "\uFFFD"), isBlank)
+	runes := []rune(strings.Join(words, " "))
+	if len(runes) > limit {
+		return string(runes[:limit-1]) + "…"
+	}
+	return string(runes)
+}
