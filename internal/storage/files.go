@@ -1,0 +1,119 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/internal/storage/safedir"
+)
+
+// List implements Store. The total costs one reading of each directory.
+func (d *Disk) List(ctx context.Context, l Location, offset, limit int) (page []File, total int, err error) {
+	err = d.inFolder(l, func(dir safedir.Dir) error {
+		return dir.Walk(ctx, func(n safedir.Node) error {
+			if n.IsDir {
+				return nil
+			}
+			if total++; total <= offset || len(page) >= limit {
+				return nil
+			}
+			st, err := n.Parent.Lstat(n.Name)
+			switch {
+			case errors.Is(err, fs.ErrNotExist):
+				total--
+			case errors.Is(err, fs.ErrPermission):
+				page = append(page, File{Path: n.Path, Kind: KindOther})
+			case err != nil:
+				return err
+			default:
+				page = append(page, File{Path: n.Path, Size: sizeOf(st), Modified: st.Modified, Kind: manifest.KindOf(st.Mode)})
+			}
+			return nil
+		})
+	})
+	return page, total, err
+}
+
+// Open implements Store.
+func (d *Disk) Open(_ context.Context, l Location, path string) (content Content, err error) {
+	dirs, name, err := splitExisting(path)
+	if err != nil {
+		return nil, err
+	}
+	err = d.inFolder(l, func(top safedir.Dir) error {
+		return descend(top, dirs, safedir.Dir.Sub, func(dir safedir.Dir) error {
+			// Looks first, because merely opening a device or a FIFO has effects.
+			if st, err := dir.Lstat(name); err == nil && !st.Mode.IsRegular() {
+				return ErrNotAFile
+			}
+			f, _, err := dir.OpenFile(name)
+			if err == nil {
+				content = f
+			}
+			return err
+		})
+	})
+	return content, err
+}
+
+// Remove implements Store. It also removes a FIFO or device, which could not be published.
+func (d *Disk) Remove(_ context.Context, l Location, path string) (size int64, err error) {
+	dirs, name, err := splitExisting(path)
+	if err != nil {
+		return 0, err
+	}
+	err = d.inFolder(l, func(top safedir.Dir) (err error) {
+		size, err = remove(top, dirs, name)
+		return err
+	})
+	return size, err
+}
+
+func remove(dir safedir.Dir, dirs []string, name string) (int64, error) {
+	if len(dirs) > 0 {
+		sub, err := dir.Sub(dirs[0])
+		if err != nil {
+			return 0, err
+		}
+		defer sub.Close()
+		size, err := remove(sub, dirs[1:], name)
+		if err == nil {
+			_ = dir.RemoveEmpty(dirs[0]) // Fails if anything is left in it.
+		}
+		return size, err
+	}
+	st, err := dir.Lstat(name)
+	if err != nil {
+		return 0, err
+	}
+	if st.Mode.IsDir() {
+		return 0, ErrNotAFile
+	}
+	if err := dir.Remove(name); err != nil {
+		return 0, err
+	}
+	return sizeOf(st), dir.Sync()
+}
+
+// descend opens each of dirs in turn with step, and calls do on the last.
+func descend(dir safedir.Dir, dirs []string, step func(safedir.Dir, string) (safedir.Dir, error), do func(safedir.Dir) error) error {
+	if len(dirs) == 0 {
+		return do(dir)
+	}
+	sub, err := step(dir, dirs[0])
+	if err != nil {
+		return err
+	}
+	defer sub.Close()
+	return descend(sub, dirs[1:], step, do)
+}
+
+// sizeOf counts only regular files, as a Survey does.
+func sizeOf(st safedir.Stat) int64 {
+	if !st.Mode.IsRegular() {
+		return 0
+	}
+	return st.Size
+}

@@ -1,0 +1,103 @@
+package storage
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/storage/safedir"
+)
+
+// phase is how far a move had certainly come. The step after it may or may not have happened.
+type phase string
+
+const (
+	// phaseBegun is followed by the rename, or by making a copy.
+	phaseBegun phase = "begun"
+	// phaseCopied is followed by putting the copy in place and setting the source aside.
+	phaseCopied phase = "copied"
+	// phaseReleased is followed by deleting the source, which was found unchanged.
+	phaseReleased phase = "released"
+	phaseDone     phase = "done"
+	// phaseDropped ends a move that did not take place.
+	phaseDropped phase = "dropped"
+)
+
+// record is one line of a journal.
+type record struct {
+	Phase phase    `json:"phase"`
+	From  Location `json:"from"`
+	To    Location `json:"to"`
+	// Source is the directory at From, and Result the one that is to be at To: the same, or its copy.
+	Source safedir.Identity `json:"source"`
+	Result safedir.Identity `json:"result"`
+	// Stamp is the state of the source that was copied.
+	Stamp string `json:"stamp,omitempty"`
+}
+
+// journal is a folder's append-only log of moves, and the lock that lets only one run at a time.
+type journal struct {
+	file *os.File
+	// last is the latest whole line, and zero if the folder has never moved.
+	last record
+}
+
+func (d *Disk) openJournal(ctx context.Context, id uuid.UUID) (*journal, error) {
+	f, err := os.OpenFile(filepath.Join(d.root, moveArea, id.String()), os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	var text []byte
+	if err = safedir.Lock(ctx, f); err == nil {
+		text, err = io.ReadAll(f)
+	}
+	if err != nil {
+		_ = f.Close()
+		return nil, err
+	}
+	j := &journal{file: f}
+	for line := range bytes.Lines(text) {
+		var r record
+		if json.Unmarshal(line, &r) == nil {
+			j.last = r
+		}
+	}
+	return j, nil
+}
+
+// note appends a record that could be worked out again if a power cut lost it.
+func (j *journal) note(r record, p phase) error {
+	r.Phase = p
+	line, err := json.Marshal(r)
+	if err != nil {
+		return err
+	}
+	// The line break comes first, to part this line from one that a crash cut short.
+	if _, err := j.file.Write(append([]byte{'\n'}, line...)); err != nil {
+		return err
+	}
+	j.last = r
+	return nil
+}
+
+// commit appends a record durably.
+func (j *journal) commit(r record, p phase) error {
+	first := j.last.Phase == ""
+	if err := j.note(r, p); err != nil {
+		return err
+	}
+	if err := j.file.Sync(); err != nil || !first {
+		return err
+	}
+	dir, err := safedir.Open(filepath.Dir(j.file.Name()))
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	return dir.Sync()
+}

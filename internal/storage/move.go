@@ -1,0 +1,199 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"syscall"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/storage/safedir"
+)
+
+// mover runs one folder's move while holding its journal.
+type mover struct {
+	disk    *Disk
+	id      uuid.UUID
+	journal *journal
+}
+
+// Move implements Store. The journal knows the folder by its directory's identity, not by its
+// name, and so tells it from anything else that turns up at either end.
+func (d *Disk) Move(ctx context.Context, id uuid.UUID, from, to Location, progress func()) (err error) {
+	defer safedir.Pulse(progress)()
+	defer func() {
+		if err != nil {
+			err = fmt.Errorf("move %s to %s: %w", from.Path(), to.Path(), classify(err))
+		}
+	}()
+	if err := errors.Join(from.check(), to.check()); err != nil {
+		return err
+	}
+	j, err := d.openJournal(ctx, id)
+	if err != nil {
+		return err
+	}
+	defer j.file.Close()
+	m := mover{disk: d, id: id, journal: j}
+	if err := m.conclude(ctx); err != nil {
+		return err
+	}
+	if settled, err := m.settled(from, to); settled || err != nil {
+		return err
+	}
+	if err := m.begin(ctx, from, to); err != nil {
+		// Clears away a partial copy now, since the caller may never try again.
+		return errors.Join(err, m.conclude(context.WithoutCancel(ctx)))
+	}
+	return m.conclude(ctx)
+}
+
+// settled says whether the journal already answers the call, so that whatever is at from is not this folder.
+func (m mover) settled(from, to Location) (bool, error) {
+	last := m.journal.last
+	if from.Path() == to.Path() || last.Phase == phaseDone && last.To.Path() == to.Path() {
+		_, err := m.identify(to)
+		return true, err
+	}
+	at, identity := last.To, last.Result
+	if last.Phase == phaseDropped {
+		at, identity = last.From, last.Source
+	}
+	if last.Phase == "" || at.Path() == from.Path() {
+		return false, nil
+	}
+	there, err := m.holds(at, identity)
+	if there && at.Path() != to.Path() {
+		err = fmt.Errorf("%w: the folder is at %s", ErrNotFound, at.Path())
+	}
+	return there, err
+}
+
+// begin gets the folder, or a copy of it, to its destination.
+func (m mover) begin(ctx context.Context, from, to Location) error {
+	source, err := m.identify(from)
+	if err != nil {
+		return err
+	}
+	src, err := m.disk.parent(from, false)
+	if err != nil {
+		return err
+	}
+	defer src.Close()
+	dst, err := m.disk.parent(to, true)
+	if err != nil {
+		return err
+	}
+	defer dst.Close()
+	if _, err := dst.Lstat(to.Name); err == nil {
+		return ErrExists
+	}
+	if err := m.journal.commit(record{From: from, To: to, Source: source, Result: source}, phaseBegun); err != nil {
+		return err
+	}
+	m.disk.reached("begun")
+	err = syscall.EXDEV
+	if !m.disk.apart {
+		err = src.Rename(from.Name, dst, to.Name)
+	}
+	if errors.Is(err, syscall.EXDEV) {
+		err = m.placeCopy(ctx, src, dst)
+	}
+	if errors.Is(err, fs.ErrExist) {
+		return ErrExists
+	}
+	if err == nil {
+		m.disk.reached("placed")
+	}
+	return err
+}
+
+// conclude ends the journal's last move: forwards if the folder has arrived, and otherwise by
+// dropping it, which leaves the source as it was.
+func (m mover) conclude(ctx context.Context) error {
+	last := m.journal.last
+	if last.Phase == "" || last.Phase == phaseDone || last.Phase == phaseDropped {
+		return nil
+	}
+	arrived, err := m.arrived(last)
+	if err != nil {
+		return err
+	}
+	if !arrived {
+		if err := m.journal.commit(last, phaseDropped); err != nil {
+			return err
+		}
+		return m.inParent(last.To, func(dst safedir.Dir) error { return dst.RemoveAll(m.incoming()) })
+	}
+	if err := m.inParent(last.To, safedir.Dir.Sync); err != nil {
+		return err
+	}
+	err = m.inParent(last.From, func(src safedir.Dir) error {
+		if last.Phase != phaseBegun {
+			if err := m.retireSource(ctx, src); err != nil {
+				return err
+			}
+		}
+		return src.Sync()
+	})
+	if err != nil {
+		return err
+	}
+	m.disk.reached("finished")
+	return m.journal.note(last, phaseDone)
+}
+
+func (m mover) arrived(last record) (bool, error) {
+	if last.Phase == phaseReleased {
+		return true, nil
+	}
+	if there, err := m.holds(last.To, last.Result); there || err != nil || last.Phase == phaseBegun {
+		return there, err
+	}
+	// The source is set aside only after the copy is in place, so the copy has since been taken
+	// away. The source must not stay hidden.
+	return false, m.inParent(last.From, func(src safedir.Dir) error {
+		if _, err := src.Lstat(m.outgoing()); errors.Is(err, fs.ErrNotExist) {
+			return nil
+		}
+		if err := src.Rename(m.outgoing(), src, last.From.Name); !errors.Is(err, fs.ErrExist) {
+			return err
+		}
+		return m.keepSource(src)
+	})
+}
+
+func (m mover) identify(l Location) (safedir.Identity, error) {
+	parent, err := m.disk.parent(l, false)
+	if err != nil {
+		return safedir.Identity{}, err
+	}
+	defer parent.Close()
+	return parent.Identify(l.Name)
+}
+
+// holds says whether the given directory is at l.
+func (m mover) holds(l Location, want safedir.Identity) (bool, error) {
+	got, err := m.identify(l)
+	if absent(err) {
+		return false, nil
+	}
+	return err == nil && got == want, err
+}
+
+// inParent calls do on the directory that holds l, unless that is gone.
+func (m mover) inParent(l Location, do func(safedir.Dir) error) error {
+	parent, err := m.disk.parent(l, false)
+	if absent(err) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	defer parent.Close()
+	return do(parent)
+}
+
+func absent(err error) bool { return errors.Is(err, fs.ErrNotExist) || errors.Is(err, ErrNotAFile) }

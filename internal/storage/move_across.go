@@ -1,0 +1,108 @@
+package storage
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"io/fs"
+	"strings"
+
+	"github.com/pidflow/pidflow/internal/storage/safedir"
+)
+
+// copyAttempts is how often one call copies a source that keeps changing.
+const copyAttempts = 3
+
+// incoming names the copy while it is being made, beside the destination.
+func (m mover) incoming() string { return reservedPrefix + "in-" + m.id.String() }
+
+// outgoing names the source once the copy is in place. Setting it aside frees its name in one
+// step, so that a directory made there later is never taken for it.
+func (m mover) outgoing() string { return reservedPrefix + "out-" + m.id.String() }
+
+// placeCopy puts a verified copy of the source at the destination.
+func (m mover) placeCopy(ctx context.Context, src, dst safedir.Dir) error {
+	r := m.journal.last
+	source, err := src.Sub(r.From.Name)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	for range copyAttempts {
+		if err := dst.RemoveAll(m.incoming()); err != nil {
+			return err
+		}
+		if r.Stamp, err = (safedir.Copier{}).Tree(ctx, source, dst, m.incoming()); !errors.Is(err, safedir.ErrChanged) {
+			break
+		}
+	}
+	if err != nil {
+		return err
+	}
+	m.disk.reached("copy made")
+	if r.Result, err = dst.Identify(m.incoming()); err != nil {
+		return err
+	}
+	if err := m.journal.commit(r, phaseCopied); err != nil {
+		return err
+	}
+	m.disk.reached("copied")
+	return dst.Rename(m.incoming(), dst, r.To.Name)
+}
+
+// retireSource deletes the source of a copy that is in place, unless it has changed since.
+func (m mover) retireSource(ctx context.Context, src safedir.Dir) error {
+	r := m.journal.last
+	if r.Phase == phaseCopied {
+		if err := m.setAside(src); err != nil {
+			return err
+		}
+		m.disk.reached("set aside")
+		stamp, err := stampOf(ctx, src, m.outgoing())
+		switch {
+		case absent(err):
+			return nil
+		case err != nil && !errors.Is(err, fs.ErrPermission):
+			return err
+		case stamp != r.Stamp:
+			return m.keepSource(src)
+		}
+		if err := m.journal.commit(r, phaseReleased); err != nil {
+			return err
+		}
+		m.disk.reached("released")
+	}
+	err := src.RemoveAll(m.outgoing())
+	if errors.Is(err, fs.ErrPermission) {
+		return m.keepSource(src)
+	}
+	return err
+}
+
+func (m mover) setAside(src safedir.Dir) error {
+	r := m.journal.last
+	if there, err := m.holds(r.From, r.Source); !there {
+		return err
+	}
+	if err := src.Rename(r.From.Name, src, m.outgoing()); err != nil {
+		return err
+	}
+	return src.Sync()
+}
+
+// keepSource leaves a source that must not or cannot be deleted where people will see it.
+func (m mover) keepSource(src safedir.Dir) error {
+	suffix := ".left-after-move-" + strings.ToLower(rand.Text()[:6])
+	name := m.journal.last.From.Name
+	name = strings.ToValidUTF8(name[:min(len(name), maxNameBytes-len(suffix))], "")
+	return src.Rename(m.outgoing(), src, name+suffix)
+}
+
+func stampOf(ctx context.Context, parent safedir.Dir, name string) (string, error) {
+	dir, err := parent.Sub(name)
+	if err != nil {
+		return "", err
+	}
+	defer dir.Close()
+	return dir.Stamp(ctx)
+}

@@ -1,0 +1,110 @@
+package storage
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/pidflow/pidflow/internal/problem"
+)
+
+const (
+	maxNameBytes = 255
+	maxPathBytes = 4096
+	maxPathDepth = 64
+	// reservedPrefix starts the names of pidflow's own entries beside the folders.
+	reservedPrefix = ".pidflow-"
+)
+
+// CheckName returns a problem.List if name cannot be a folder's name.
+func CheckName(name string) error {
+	fault := nameFault(name)
+	if strings.HasPrefix(NameKey(name), reservedPrefix) {
+		fault = fmt.Sprintf("starts with %q, which pidflow keeps for itself; choose another", reservedPrefix)
+	}
+	if fault != "" {
+		return problem.New("name", "%s", fault)
+	}
+	return nil
+}
+
+// CheckPath returns a problem.List if path cannot be the path of a new file in a folder.
+func CheckPath(path string) error {
+	if path == "" {
+		return problem.New("path", "is empty; name a file, such as data/plots.csv")
+	}
+	if len(path) > maxPathBytes {
+		return problem.New("path", "is %d bytes long; shorten it to %d", len(path), maxPathBytes)
+	}
+	segments := strings.Split(path, "/")
+	if len(segments) > maxPathDepth {
+		return problem.New("path", "is %d levels deep; use at most %d", len(segments), maxPathDepth)
+	}
+	for i, segment := range segments {
+		if segment == "" {
+			return problem.New("path", "has a slash at the start, at the end or twice in a row; write it like data/plots.csv")
+		}
+		if fault := nameFault(segment); fault != "" {
+			return problem.New("path", "part %d %s", i+1, fault)
+		}
+	}
+	return nil
+}
+
+// NameKey is equal for names that differ only in letter case or Unicode form.
+func NameKey(name string) string {
+	for i := range len(name) {
+		if name[i] >= utf8.RuneSelf {
+			// Folding alone leaves the two cases of Cherokee apart.
+			return norm.NFC.String(strings.ToLower(cases.Fold().String(norm.NFD.String(name))))
+		}
+	}
+	return strings.ToLower(name)
+}
+
+func nameFault(name string) string {
+	switch {
+	case name == "":
+		return "is empty; give a name"
+	case name == "." || name == "..":
+		return fmt.Sprintf("is %q, which is not a name; choose another", name)
+	case strings.Contains(name, "/"):
+		return "contains a slash; leave it out"
+	case len(name) > maxNameBytes:
+		return fmt.Sprintf("is %d bytes long; shorten it to %d", len(name), maxNameBytes)
+	case !utf8.ValidString(name):
+		return "is not valid UTF-8; rename it in that encoding"
+	case strings.ContainsFunc(name, unicode.IsControl):
+		return "contains a control character, such as a tab or line break; leave it out"
+	}
+	return ""
+}
+
+// splitExisting splits the path of a file that may have been put on disk directly, under a name
+// that CheckPath would refuse. It refuses only what could leave the folder.
+func splitExisting(path string) (dirs []string, name string, err error) {
+	segments := strings.Split(path, "/")
+	for _, s := range segments {
+		if s == "" || s == "." || s == ".." || strings.ContainsRune(s, 0) {
+			return nil, "", CheckPath(path)
+		}
+	}
+	return segments[:len(segments)-1], segments[len(segments)-1], nil
+}
+
+func (l Location) check() error {
+	switch l.Area {
+	case Staging, Curated:
+	case Home:
+		if fault := nameFault(l.Owner); fault != "" {
+			return problem.New("owner", "%s", fault)
+		}
+	default:
+		return fmt.Errorf("unknown area %q", l.Area)
+	}
+	return CheckName(l.Name)
+}

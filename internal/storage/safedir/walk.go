@@ -1,0 +1,90 @@
+package safedir
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"slices"
+	"strings"
+)
+
+// maxDepth bounds the directories that a walk holds open.
+const maxDepth = 256
+
+// ErrTooDeep marks a directory that is nested too deeply to be entered.
+var ErrTooDeep = errors.New("directories are nested too deeply")
+
+// Node is an entry met on a walk.
+type Node struct {
+	// Parent is open only during the visit.
+	Parent     Dir
+	Name, Path string
+	IsDir      bool
+	// Closed is set on a second visit to a directory that could not be entered.
+	Closed error
+}
+
+// Walk visits every entry below d in byte order of path, a directory just before what it holds.
+// It stats nothing, and skips a directory that vanishes meanwhile.
+func (d Dir) Walk(ctx context.Context, visit func(Node) error) error {
+	names, err := d.sorted()
+	if err != nil {
+		return err
+	}
+	return d.walk(ctx, "", names, visit)
+}
+
+func (d Dir) walk(ctx context.Context, prefix string, names []string, visit func(Node) error) error {
+	for _, key := range names {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		name, isDir := strings.CutSuffix(key, "/")
+		node := Node{Parent: d, Name: name, Path: prefix + name, IsDir: isDir}
+		err := visit(node)
+		if err == nil && isDir {
+			err = node.enter(ctx, visit)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (n Node) enter(ctx context.Context, visit func(Node) error) error {
+	if strings.Count(n.Path, "/") >= maxDepth {
+		n.Closed = ErrTooDeep
+		return visit(n)
+	}
+	var names []string
+	sub, err := n.Parent.Sub(n.Name)
+	if err == nil {
+		defer sub.Close()
+		names, err = sub.sorted()
+	}
+	switch {
+	case err == nil:
+		return sub.walk(ctx, n.Path+"/", names, visit)
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, ErrWrongKind):
+		return nil
+	case errors.Is(err, fs.ErrPermission):
+		n.Closed = err
+		return visit(n)
+	}
+	return err
+}
+
+// sorted lists d. Directories end in a slash, which makes the order that of whole paths.
+func (d Dir) sorted() ([]string, error) {
+	var names []string
+	err := d.Each(func(name string, kind fs.FileMode) bool {
+		if kind.IsDir() {
+			name += "/"
+		}
+		names = append(names, name)
+		return true
+	})
+	slices.Sort(names)
+	return names, err
+}

@@ -1,0 +1,159 @@
+// Package storage keeps folders of research data on disk. It holds no state in memory, so
+// several processes may share one file system, and it never follows a symbolic link.
+package storage
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"syscall"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/internal/storage/safedir"
+)
+
+// Area is a part of the store.
+type Area string
+
+// The areas that a folder passes through.
+const (
+	Home    Area = "home"
+	Staging Area = "staging"
+	Curated Area = "curated"
+)
+
+// Location is where a folder is.
+type Location struct {
+	Area Area
+	// Owner is used only for Home.
+	Owner string
+	Name  string
+}
+
+// Path returns the location as users see it, such as "/home/ada/maize" or "/staging/maize".
+func (l Location) Path() string {
+	if l.Area == Home {
+		return "/home/" + l.Owner + "/" + l.Name
+	}
+	return "/" + string(l.Area) + "/" + l.Name
+}
+
+// Access says who besides pidflow may reach a folder on disk.
+type Access struct{ OwnerWrites, Public bool }
+
+// The errors that callers tell apart, with errors.Is. A bad name or path gives a problem.List.
+var (
+	ErrNotFound = errors.New("no such folder or file")
+	ErrExists   = errors.New("the name is taken")
+	// ErrNotAFile is a directory, link or device where a file is wanted, or a file or link where a directory is.
+	ErrNotAFile = safedir.ErrWrongKind
+	ErrTooLarge = errors.New("the file is too large")
+	ErrFull     = errors.New("the disk is full")
+	// ErrCannotClose means that a folder belongs to another account, and pidflow is not root.
+	ErrCannotClose = errors.New("the folder belongs to another account, so pidflow cannot close it")
+)
+
+// Kind says what a File is.
+type Kind = manifest.Kind
+
+// The kinds of File.
+const (
+	KindFile  = manifest.KindFile
+	KindLink  = manifest.KindLink
+	KindOther = manifest.KindOther
+)
+
+// Info describes a folder's top directory.
+type Info struct {
+	// Files and Dirs count direct children.
+	Files, Dirs int
+	Modified    time.Time
+}
+
+// File is anything in a folder but a directory.
+type File struct {
+	Path     string
+	Size     int64
+	Modified time.Time
+	Kind     Kind
+}
+
+// Survey describes a whole folder. Neither a move nor sealing changes its fingerprint.
+type Survey = manifest.Summary
+
+// Content is an open file. Disk's is an *os.File, so that it can be sent with sendfile.
+type Content interface {
+	io.ReadSeekCloser
+	Stat() (fs.FileInfo, error)
+}
+
+// Store holds folders.
+type Store interface {
+	// Create makes the folder, or adopts the real directory that is already there.
+	Create(ctx context.Context, l Location) error
+	// Stat reads only the top directory.
+	Stat(ctx context.Context, l Location) (Info, error)
+	// HasFile says whether there is a regular file at any depth.
+	HasFile(ctx context.Context, l Location) (bool, error)
+	// Taken returns the entry in staging or curated that has the same NameKey as name, or "".
+	Taken(ctx context.Context, area Area, name string) (string, error)
+	// Move moves the folder with the given ID. Repeating it, after a crash or at the same time,
+	// finishes the same move. It gives ErrExists if the destination is something else, and
+	// ErrNotFound if the source is gone. It calls progress, which may be nil, twice a second.
+	Move(ctx context.Context, id uuid.UUID, from, to Location, progress func()) error
+	// SetAccess sets the mode of the top directory.
+	SetAccess(ctx context.Context, l Location, access Access) error
+	// List returns a page of the files at all depths, in byte order of path.
+	List(ctx context.Context, l Location, offset, limit int) (page []File, total int, err error)
+	// TopFiles returns the sorted names of the regular files in the top directory.
+	TopFiles(ctx context.Context, l Location) ([]string, error)
+	// Open opens a regular file.
+	Open(ctx context.Context, l Location, path string) (Content, error)
+	// Receive stores a stream outside every folder. A negative maxBytes is no limit.
+	Receive(ctx context.Context, r io.Reader, maxBytes int64) (Upload, error)
+	// Remove deletes one file or link, and the directories that this leaves empty.
+	Remove(ctx context.Context, l Location, path string) (size int64, err error)
+	// Survey describes the folder without reading any file.
+	Survey(ctx context.Context, l Location) (Survey, error)
+	// Scan runs manifest.Scan on the folder.
+	Scan(ctx context.Context, l Location, opts manifest.Options) (manifest.Summary, error)
+	// Sweep removes temporary files that nothing has touched for olderThan.
+	Sweep(ctx context.Context, olderThan time.Duration) error
+}
+
+// Upload is a received file that is in no folder yet.
+type Upload interface {
+	Size() int64
+	SHA256() string
+	// Commit puts the file in a folder, atomically and durably, and returns the size of the
+	// file that it replaced, or -1. It makes missing directories, but never the folder itself.
+	Commit(l Location, path string) (replaced int64, err error)
+	// Discard drops the file. After a Commit it does nothing.
+	Discard()
+}
+
+// explain turns a system error into one of this package's, and names the folder.
+func explain(l Location, err *error) {
+	if *err = classify(*err); *err != nil {
+		*err = fmt.Errorf("%s: %w", l.Path(), *err)
+	}
+}
+
+func classify(err error) error {
+	switch {
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENAMETOOLONG):
+		return fmt.Errorf("%w (%w)", ErrNotFound, err)
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
+		return fmt.Errorf("%w (%w)", ErrFull, err)
+	case errors.Is(err, syscall.EFBIG):
+		return fmt.Errorf("%w (%w)", ErrTooLarge, err)
+	case errors.Is(err, syscall.EISDIR):
+		return fmt.Errorf("%w (%w)", ErrNotAFile, err)
+	}
+	return err
+}

@@ -1,0 +1,178 @@
+package storage
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/pidflow/pidflow/internal/storage/safedir"
+)
+
+type upload struct {
+	disk *Disk
+	name string
+	size int64
+	sum  string
+}
+
+// Receive implements Store.
+func (d *Disk) Receive(ctx context.Context, r io.Reader, maxBytes int64) (Upload, error) {
+	u := &upload{disk: d, name: safedir.TempName()}
+	if err := u.fill(safedir.Reader(ctx, r), maxBytes); err != nil {
+		u.Discard()
+		return nil, classify(err)
+	}
+	return u, nil
+}
+
+func (u *upload) fill(r io.Reader, maxBytes int64) error {
+	f, err := os.OpenFile(u.path(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, modeFile)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	if maxBytes < 0 || maxBytes == math.MaxInt64 {
+		maxBytes = math.MaxInt64 - 1
+	}
+	sum := sha256.New()
+	if u.size, err = io.Copy(io.MultiWriter(f, sum), io.LimitReader(r, maxBytes+1)); err != nil {
+		return err
+	}
+	if u.size > maxBytes {
+		return fmt.Errorf("%w: the limit is %d bytes", ErrTooLarge, maxBytes)
+	}
+	u.sum = hex.EncodeToString(sum.Sum(nil))
+	// The kernel's clock is coarse: two quick uploads of one size would give one fingerprint.
+	return errors.Join(f.Chmod(modeFile), os.Chtimes(u.path(), time.Time{}, time.Now()), f.Sync())
+}
+
+func (u *upload) Size() int64    { return u.size }
+func (u *upload) SHA256() string { return u.sum }
+func (u *upload) Discard()       { _ = os.Remove(u.path()) }
+func (u *upload) path() string   { return filepath.Join(u.disk.root, uploadArea, u.name) }
+
+func (u *upload) Commit(l Location, path string) (replaced int64, err error) {
+	if err := CheckPath(path); err != nil {
+		return -1, err
+	}
+	segments := strings.Split(path, "/")
+	dirs, name := segments[:len(segments)-1], segments[len(segments)-1]
+	makeSub := func(dir safedir.Dir, name string) (safedir.Dir, error) { return dir.MakeSub(name, modeInnerDir) }
+	// A Remove at the same moment may prune a directory that this has just opened.
+	const attempts = 5
+	for range attempts {
+		err = u.disk.withParent(l, func(parent, top safedir.Dir) error {
+			return descend(top, dirs, makeSub, func(dir safedir.Dir) (err error) {
+				if replaced, err = sizeToReplace(dir, name); err != nil {
+					return err
+				}
+				return u.place(parent, dir, name)
+			})
+		})
+		if !errors.Is(err, ErrNotFound) {
+			break
+		}
+	}
+	if err != nil {
+		return -1, err
+	}
+	return replaced, nil
+}
+
+func sizeToReplace(dir safedir.Dir, name string) (int64, error) {
+	st, err := dir.Lstat(name)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return -1, nil
+	case err == nil && !st.Mode.IsRegular():
+		return -1, ErrNotAFile
+	}
+	return st.Size, err
+}
+
+// place renames the upload into dir. On another device, it goes by way of a copy in outside.
+func (u *upload) place(outside, dir safedir.Dir, name string) error {
+	uploads, err := u.disk.area(uploadArea)
+	if err != nil {
+		return err
+	}
+	defer uploads.Close()
+	err = syscall.EXDEV
+	if !u.disk.apart {
+		err = uploads.Replace(u.name, dir, name)
+	}
+	if errors.Is(err, syscall.EXDEV) {
+		err = u.placeCopy(uploads, outside, dir, name)
+	}
+	if err != nil {
+		return err
+	}
+	return dir.Sync()
+}
+
+func (u *upload) placeCopy(uploads, outside, dir safedir.Dir, name string) error {
+	f, st, err := uploads.OpenFile(u.name)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	temp := safedir.TempName()
+	defer func() { _ = outside.Remove(temp) }()
+	sum, err := safedir.Copier{Private: true}.File(context.Background(), f, st, outside, temp)
+	if err != nil {
+		return err
+	}
+	if sum != u.sum {
+		return errors.New("the upload was damaged on disk")
+	}
+	if err := outside.Replace(temp, dir, name); err != nil {
+		return err
+	}
+	u.Discard()
+	return nil
+}
+
+// Sweep implements Store. It also clears what a crash left beside the folders.
+func (d *Disk) Sweep(ctx context.Context, olderThan time.Duration) error {
+	before := time.Now().Add(-olderThan)
+	var failures []error
+	for _, name := range []string{uploadArea, string(Staging), string(Curated), string(Home)} {
+		dir, err := d.area(name)
+		if err == nil {
+			err = sweep(ctx, dir, before, name == string(Home))
+			dir.Close()
+		}
+		failures = append(failures, err)
+	}
+	return errors.Join(failures...)
+}
+
+func sweep(ctx context.Context, dir safedir.Dir, before time.Time, homes bool) error {
+	var failures []error
+	err := dir.Each(func(name string, kind fs.FileMode) bool {
+		if homes && kind.IsDir() {
+			// pidflow has left nothing in a home that it cannot open.
+			if home, err := dir.Sub(name); err == nil {
+				failures = append(failures, sweep(ctx, home, before, false))
+				home.Close()
+			}
+		} else if strings.HasPrefix(name, safedir.TempPrefix) {
+			// The ctime, because a copy carries the mtime of its source.
+			if st, err := dir.Lstat(name); err == nil && st.Changed < before.UnixNano() {
+				failures = append(failures, dir.RemoveAll(name))
+			}
+		}
+		return ctx.Err() == nil
+	})
+	return errors.Join(append(failures, err, ctx.Err())...)
+}
