@@ -1,0 +1,71 @@
+package datacite
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pidflow/pidflow/internal/normal"
+)
+
+const flatPrefix = "datacite."
+
+// topField finds a field of the record by its present name or its old flat one.
+func topField(name string) *field {
+	key := strings.TrimPrefix(normal.Key(name), flatPrefix)
+	if key == "creatorname" || key == "contributorname" {
+		key = strings.TrimSuffix(key, "name")
+	}
+	return recordShape.byKey[key]
+}
+
+// modernize rewrites the old flat form as the nested one, without changing avus. Besides the datacite.*
+// names, that form has children standing after their parent, as alternateIdentifierType does.
+func modernize(avus []AVU) []AVU {
+	out := make([]AVU, 0, len(avus))
+	var parent *shape // of out[parentAt], the last field, if it came without children
+	var parentAt int
+	for _, avu := range avus {
+		f := topField(avu.Attr)
+		switch {
+		case f != nil:
+			out = append(out, unflatten(f, avu)...)
+			if parent, parentAt = f.shape, len(out)-1; len(avu.AVUs) > 0 {
+				parent = nil
+			}
+		case parent.child(avu.Attr) != nil:
+			out[parentAt].AVUs = append(out[parentAt].AVUs, avu)
+		default:
+			out = append(out, avu)
+		}
+	}
+	return out
+}
+
+// unflatten returns one or more AVUs for a top-level one. The old form joins creators with ";"
+// and writes a type as "General/specific".
+func unflatten(f *field, avu AVU) []AVU {
+	old := strings.HasPrefix(normal.Key(avu.Attr), flatPrefix)
+	avu.Attr, avu.AVUs = f.name, slices.Clip(avu.AVUs)
+	switch {
+	case old && f.name == "creator" && len(avu.AVUs) == 0:
+		var creators []AVU
+		for name := range strings.SplitSeq(avu.Value, ";") {
+			if !normal.Blank(name) {
+				creators = append(creators, AVU{Attr: f.name, Value: normal.Text(name)})
+			}
+		}
+		if len(creators) > 0 {
+			return creators
+		}
+	case old && f.name == "resourceType" && childAt(avu, "resourceTypeGeneral") < 0:
+		general, specific, _ := strings.Cut(avu.Value, "/")
+		avu.Value, avu.AVUs = specific, append(avu.AVUs, AVU{Attr: "resourceTypeGeneral", Value: general})
+	}
+	return []AVU{avu}
+}
+
+// childAt returns the position of the first child with a name, or -1.
+func childAt(avu AVU, name string) int {
+	key := normal.Key(name)
+	return slices.IndexFunc(avu.AVUs, func(child AVU) bool { return normal.Key(child.Attr) == key })
+}

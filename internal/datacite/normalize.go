@@ -1,0 +1,199 @@
+package datacite
+
+import (
+	"cmp"
+	"reflect"
+	"strings"
+
+	"github.com/pidflow/pidflow/internal/normal"
+	"github.com/pidflow/pidflow/internal/problem"
+)
+
+// Normalize gives every value its canonical spelling and leaves out the blank optional ones.
+// A value that has no such spelling stays for Validate to report. The result is the warnings.
+func (r *Record) Normalize() problem.List {
+	warnings := r.respell()
+	r.prune()
+	return warnings
+}
+
+// respeller is a part whose fields are normalised together, after each was normalised alone.
+type respeller interface {
+	respell(warn func(reason string))
+}
+
+func (r *Record) respell() problem.List {
+	var warnings problem.List
+	recordShape.respell(reflect.ValueOf(r).Elem(), "", &warnings)
+	return warnings
+}
+
+func (s *shape) respell(v reflect.Value, at string, warnings *problem.List) {
+	part := v.Addr().Interface()
+	for _, f := range s.all {
+		for i, item := range f.items(v) {
+			if f.shape != nil {
+				f.shape.respell(item, f.place(at, i), warnings)
+			} else if d, ok := part.(*Description); ok && f == s.value && d.Breaks != "" {
+				d.Value = normal.LineEnds(d.Value) // trimming would change which line feeds Breaks counts
+			} else {
+				item.SetString(f.canonical(item.String()))
+			}
+		}
+	}
+	if part, ok := part.(respeller); ok {
+		part.respell(func(reason string) { warnings.Add(at, "%s", reason) })
+	}
+}
+
+func (f *field) canonical(s string) string {
+	if s = normal.Text(s); s != "" && f.rule != nil {
+		if canonical, err := f.rule(s); err == nil {
+			return canonical
+		}
+	}
+	return s
+}
+
+func (r *Record) prune() {
+	recordShape.prune(reflect.ValueOf(r).Elem())
+}
+
+func (s *shape) prune(v reflect.Value) {
+	for _, f := range s.children {
+		whole, kept := v.FieldByIndex(f.index), 0
+		for _, item := range f.items(v) {
+			if !f.required && f.blank(item) {
+				continue
+			}
+			if f.shape != nil {
+				f.shape.prune(item)
+			}
+			if f.many {
+				whole.Index(kept).Set(item)
+			}
+			kept++
+		}
+		if kept == 0 {
+			whole.SetZero()
+		} else if f.many {
+			whole.SetLen(kept)
+		}
+	}
+}
+
+func (id *Identifier) respell(func(string)) {
+	if id.Value == Placeholder {
+		id.Value = ""
+	}
+	kind := normal.Key(id.Type)
+	if doi, err := normal.BareDOI(id.Value); err == nil && (kind == "" || kind == "doi") {
+		id.Value, id.Type = doi, "DOI"
+	} else if kind == "ark" || (kind == "" && strings.HasPrefix(strings.ToLower(id.Value), "ark:")) {
+		id.Type = "ARK"
+	}
+}
+
+func (c *Creator) respell(func(string)) {
+	c.Name = cmp.Or(c.Name, fullName(c.FamilyName, c.GivenName))
+}
+
+func (c *ItemCreator) respell(func(string)) {
+	c.Name = cmp.Or(c.Name, fullName(c.FamilyName, c.GivenName))
+}
+
+func fullName(family, given string) string {
+	if family == "" || given == "" {
+		return family + given
+	}
+	return family + ", " + given
+}
+
+func (n *NameIdentifier) respell(warn func(string)) {
+	id, err := normal.ORCID(n.Value)
+	saysORCID := strings.Contains(strings.ToLower(n.Value), "orcid")
+	if key := normal.Key(n.Scheme); key != "orcid" && key != "orcidid" && (key != "" || !saysORCID && !normal.IssuedORCID(id)) {
+		respellROR(&n.Value, &n.Scheme, &n.SchemeURI, warn)
+		return
+	}
+	n.Scheme = "ORCID"
+	if err != nil {
+		return
+	}
+	n.Value, n.SchemeURI = "https://orcid.org/"+id, cmp.Or(n.SchemeURI, "https://orcid.org")
+	if !normal.IssuedORCID(id) {
+		warn(id + " lies outside the numbers that ORCID issues; check whether it is an ISNI")
+	}
+}
+
+func (a *Affiliation) respell(warn func(string)) {
+	respellROR(&a.Identifier, &a.Scheme, &a.SchemeURI, warn)
+}
+
+func (p *Publisher) respell(warn func(string)) {
+	respellROR(&p.Identifier, &p.Scheme, &p.SchemeURI, warn)
+}
+
+func (f *FunderIdentifier) respell(warn func(string)) {
+	const crossref = "Crossref Funder ID"
+	if doi, _ := normal.DOI(f.Value); strings.HasPrefix(doi, "10.13039/") && (f.Type == "" || f.Type == crossref) {
+		f.Value, f.Type = "https://doi.org/"+doi, crossref
+	}
+	respellROR(&f.Value, &f.Type, &f.SchemeURI, warn)
+}
+
+// respellROR normalises an identifier that its scheme or its own host declares to be a ROR ID.
+func respellROR(value, scheme, schemeURI *string, warn func(string)) {
+	declared := normal.Key(*scheme) == "ror" || (*scheme == "" && strings.Contains(strings.ToLower(*value), "ror.org/"))
+	if *value == "" || !declared {
+		return
+	}
+	*scheme = "ROR"
+	id, err := normal.ROR(*value)
+	if err != nil {
+		warn(err.Error())
+		return
+	}
+	*value, *schemeURI = id, cmp.Or(*schemeURI, "https://ror.org")
+}
+
+func (a *AlternateIdentifier) respell(func(string)) { respellDOI(&a.Value, &a.Type) }
+func (r *RelatedIdentifier) respell(func(string))   { respellDOI(&r.Value, &r.Type) }
+func (i *ItemIdentifier) respell(func(string))      { respellDOI(&i.Value, &i.Type) }
+
+func respellDOI(value, kind *string) {
+	if doi, err := normal.DOI(*value); err == nil && normal.Key(*kind) == "doi" {
+		*value, *kind = doi, "DOI"
+	}
+}
+
+// respell adds the SPDX ID and address to a licence, unless its parts name different ones.
+// The researcher's wording stays.
+func (r *Rights) respell(warn func(string)) {
+	if r.Scheme != "" && normal.Key(r.Scheme) != "spdx" {
+		return
+	}
+	var found normal.SPDX
+	for i, spelling := range []string{r.Identifier, r.URI, r.Value} {
+		l, err := normal.Licence(spelling)
+		switch {
+		case err != nil && i == 0 && spelling != "":
+			warn(err.Error())
+			return
+		case err != nil:
+		case found.ID != "" && found.ID != l.ID:
+			warn("names two licences, " + found.ID + " and " + l.ID + "; make the text, rightsURI and rightsIdentifier agree")
+			return
+		default:
+			found = l
+		}
+	}
+	if found.ID == "" {
+		return
+	}
+	if strings.EqualFold(r.Value, found.ID) {
+		r.Value = found.ID
+	}
+	r.Value, r.URI = cmp.Or(r.Value, found.Name), cmp.Or(r.URI, found.URL)
+	r.Identifier, r.Scheme, r.SchemeURI = found.ID, "SPDX", cmp.Or(r.SchemeURI, "https://spdx.org/licenses/")
+}
