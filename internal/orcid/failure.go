@@ -60,7 +60,7 @@ func FailureOf(err error) Failure {
 	return Failure{}
 }
 
-var anyID = regexp.MustCompile(idShape)
+var anyID = regexp.MustCompile(`(?:\d{4}-){3}\d{3}[\dX]`)
 
 // classify turns a reply that is not a success into a Failure.
 func classify(c call, r reply) *Failure {

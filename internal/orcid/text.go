@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 	"unicode/utf16"
+
+	"github.com/pidflow/pidflow/internal/normal"
 )
 
 const xmlSpace = " \t\r\n"
@@ -132,17 +134,6 @@ func isAnyURI(s string) string {
 // ValidID reports whether id is an ORCID iD in the bare form that API paths take,
 // with the right check character.
 func ValidID(id string) bool {
-	if !idPattern.MatchString(id) {
-		return false
-	}
-	digits := strings.ReplaceAll(id, "-", "")
-	sum := 0
-	for _, d := range digits[:15] {
-		sum = (sum + int(d-'0')) * 2
-	}
-	return digits[15] == "0123456789X"[(12-sum%11)%11]
+	bare, err := normal.ORCID(id)
+	return err == nil && bare == id
 }
-
-const idShape = `(?:\d{4}-){3}\d{3}[\dX]`
-
-var idPattern = regexp.MustCompile(`^` + idShape + `$`)
