@@ -64,7 +64,11 @@ func (h *hasher) attempt(ctx context.Context, dir safedir.Dir, name, path string
 		return Entry{}, err
 	}
 	defer f.Close()
-	st.Settle()
+	// Sealing compares a copy by checksum, which is surer than any timestamp.
+	willCopy := h.sealer != nil && h.sealer.exposed(st)
+	if !willCopy {
+		st.Settle()
+	}
 	e := newEntry(path, st)
 	if err := h.read(ctx, f, &e); err != nil {
 		return Entry{}, err
@@ -73,7 +77,7 @@ func (h *hasher) attempt(ctx context.Context, dir safedir.Dir, name, path string
 	if err != nil {
 		return Entry{}, err
 	}
-	if !after.Same(st) {
+	if !willCopy && !after.Same(st) {
 		return Entry{}, safedir.ErrChanged
 	}
 	if h.sealer == nil || h.sealer.sealed(st) {
