@@ -103,7 +103,7 @@ func build(m Message, from *netmail.Address) *gomail.Msg {
 	msg.ToMailAddress(&netmail.Address{Name: displayName(m.ToName), Address: m.To})
 	msg.Subject(subject(m.Subject))
 	msg.SetDateWithValue(m.Date)
-	msg.SetGenHeaderPreformatted(gomail.HeaderMessageID, "<"+m.MessageID+">")
+	msg.SetMessageIDWithValue(m.MessageID)
 	if m.InReplyTo != "" {
 		msg.SetGenHeaderPreformatted(gomail.HeaderInReplyTo, "<"+m.InReplyTo+">")
 		msg.SetGenHeaderPreformatted(gomail.HeaderReferences, "<"+m.InReplyTo+">")

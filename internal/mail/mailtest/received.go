@@ -30,6 +30,11 @@ func Parse(raw []byte) (Received, error) {
 	if err != nil {
 		return Received{}, err
 	}
+	for name, values := range msg.Header {
+		if len(values) > 1 {
+			return Received{}, fmt.Errorf("the header %s is repeated", name)
+		}
+	}
 	from, fromErr := mail.ParseAddress(msg.Header.Get("From"))
 	to, toErr := mail.ParseAddress(msg.Header.Get("To"))
 	subject, subjectErr := new(mime.WordDecoder).DecodeHeader(msg.Header.Get("Subject"))
