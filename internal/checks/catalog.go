@@ -1,0 +1,61 @@
+package checks
+
+// PrivateKey is the code of the one check that a curator can waive.
+const PrivateKey = "private-key"
+
+// The other codes. They are stored in reports and in manifests' notes, so they never change.
+const (
+	invalidMetadata = "invalid-metadata"
+	unreadableFile  = "unreadable-file"
+	symbolicLink    = "symbolic-link"
+	credentials     = "credentials"
+	metadataWarning = "doubtful-metadata"
+	noFiles         = "no-files"
+	noReadme        = "no-readme"
+	noLicence       = "no-licence"
+	thinDescription = "thin-description"
+	creatorID       = "creator-id"
+	affiliation     = "creator-affiliation"
+	similarTitle    = "similar-title"
+	emptyFile       = "empty-file"
+	duplicateFile   = "duplicate-file"
+	junkFile        = "junk-file"
+	nameClash       = "name-clash"
+	windowsName     = "unportable-name"
+	wrongExtension  = "wrong-extension"
+	closedFormat    = "closed-format"
+	raggedTable     = "ragged-table"
+	headerlessTable = "headerless-table"
+)
+
+type check struct {
+	code     string
+	severity Severity
+	fix      string
+}
+
+// catalog lists every check, in the order of the report.
+var catalog = []check{
+	{invalidMetadata, Error, "Correct the metadata and save it again."},
+	{PrivateKey, Error, "Remove the key, and replace it wherever it is in use. If it is meant to be public, ask a curator to waive this."},
+	{symbolicLink, Error, "Replace the link with a copy of what it points to, or remove it."},
+	{unreadableFile, Error, "Replace it with an ordinary, readable file, or remove it."},
+	{credentials, Warning, "Remove the secret, and change it wherever it is in use."},
+	{metadataWarning, Warning, "Check the value, and correct it if it is wrong."},
+	{noFiles, Warning, "Add the data."},
+	{noReadme, Warning, "Add a README.md or README.txt that says what the files are, how they were made and how to read them."},
+	{noLicence, Warning, "Name a licence, such as CC0-1.0 or CC-BY-4.0, under rights in the metadata, or add a LICENSE file."},
+	{thinDescription, Warning, "Write an abstract of a few sentences: what the data is, how it was gathered and what it is good for."},
+	{creatorID, Warning, "Add a nameIdentifier: an ORCID iD for a person, a ROR ID for an organisation."},
+	{affiliation, Warning, "Add the institution where the work was done."},
+	{similarTitle, Warning, "If this is a new version of that dataset, say so; otherwise choose a title that tells them apart."},
+	{emptyFile, Warning, "Upload it again if it was cut short, or remove it."},
+	{duplicateFile, Warning, "Remove one copy, unless both are meant to be there."},
+	{junkFile, Warning, "Remove it."},
+	{nameClash, Warning, "Rename one of them."},
+	{windowsName, Warning, "Rename it."},
+	{wrongExtension, Warning, "Give it the right extension, or export it again."},
+	{closedFormat, Warning, "Add a copy in the open format, with the same name."},
+	{raggedTable, Warning, "Give every row the same number of fields, and put quotes around values that contain the separator."},
+	{headerlessTable, Warning, "Add a first row that names the columns."},
+}

@@ -1,0 +1,91 @@
+package checks
+
+import (
+	"bytes"
+	"iter"
+)
+
+// longTable notes a table that goes on past a regular head.
+const longTable = "long-table"
+
+// Examine is for manifest.Options. It searches all of a file for private keys, and judges the
+// rest by the head. Its notes are for Run: each is a check's code, a space and a message.
+func Examine(path string, size int64, head []byte, rest iter.Seq[[]byte]) []string {
+	if size == 0 {
+		return nil
+	}
+	var notes []string
+	add := func(code, message string) {
+		if message != "" {
+			notes = append(notes, note(code, message))
+		}
+	}
+	ext, text, whole := extension(path), narrow(head), int64(len(head)) == size
+	key := findKey(head, rest)
+	if key == "" && whole {
+		key = keyFile(head)
+	}
+	add(PrivateKey, key)
+	if key == "" {
+		add(credentials, findCredentials(path, ext, text))
+	}
+	mismatch := checkExtension(ext, head, text)
+	add(wrongExtension, mismatch)
+	if mismatch == "" && (ext == "csv" || ext == "tsv") {
+		ragged, headerless := checkTable(text, whole)
+		add(raggedTable, ragged)
+		if headerless {
+			add(headerlessTable, "The first row looks like data, not like the names of columns.")
+		}
+		if ragged == "" && !whole {
+			notes = append(notes, longTable)
+		}
+	}
+	return notes
+}
+
+func note(code, message string) string { return code + " " + message }
+
+// narrow drops a byte-order mark, and turns UTF-16 and UTF-32 into one byte for each unit. Only
+// ASCII matters to the checks, so every other character becomes a letter.
+func narrow(data []byte) []byte {
+	width, low := 2, 0
+	switch {
+	case bytes.HasPrefix(data, []byte("\xef\xbb\xbf")):
+		return data[3:]
+	case bytes.HasPrefix(data, []byte("\xff\xfe\x00\x00")):
+		data, width = data[4:], 4
+	case bytes.HasPrefix(data, []byte("\x00\x00\xfe\xff")):
+		data, width, low = data[4:], 4, 3
+	case bytes.HasPrefix(data, []byte("\xff\xfe")):
+		data = data[2:]
+	case bytes.HasPrefix(data, []byte("\xfe\xff")):
+		data, low = data[2:], 1
+	case unmarkedUTF16(data, 0):
+	case unmarkedUTF16(data, 1):
+		low = 1
+	default:
+		return data
+	}
+	text := make([]byte, 0, len(data)/width)
+	for ; len(data) >= width; data = data[width:] {
+		c := data[low]
+		for i, b := range data[:width] {
+			if b != 0 && i != low {
+				c = 'x'
+			}
+		}
+		text = append(text, c)
+	}
+	return text
+}
+
+// unmarkedUTF16 says whether data starts with Latin text whose low bytes are at the given offset.
+func unmarkedUTF16(data []byte, low int) bool {
+	for i := 0; i+1 < min(len(data), 8); i += 2 {
+		if data[i+low] < '\t' || data[i+1-low] != 0 {
+			return false
+		}
+	}
+	return len(data) >= 4
+}

@@ -1,0 +1,107 @@
+// Package checks finds what a curator would otherwise have to look for in a folder and its metadata.
+package checks
+
+import (
+	"bufio"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
+)
+
+// Severity says whether a finding blocks a mint.
+type Severity string
+
+// Only an Error blocks a mint.
+const (
+	Error   Severity = "error"
+	Warning Severity = "warning"
+)
+
+// Finding is one fault. It never quotes a file's content.
+type Finding struct {
+	// Check is a stable code, such as PrivateKey.
+	Check    string   `json:"check"`
+	Severity Severity `json:"severity"`
+	// Place is a path in the folder, "." for the folder itself, or a metadata field.
+	Place   string  `json:"place"`
+	Message string  `json:"message"`
+	Fix     string  `json:"fix"`
+	Waived  *Waiver `json:"waived,omitempty"`
+}
+
+// Waiver is a curator's word that a suspected private key may be published.
+// It holds only for that content at that path.
+type Waiver struct {
+	Path   string `json:"path"`
+	SHA256 string `json:"sha256"`
+	Reason string `json:"reason"`
+	By     string `json:"by"`
+	// Date is in milliseconds since 1970.
+	Date int64 `json:"date"`
+}
+
+// Report is the result of all checks.
+type Report struct {
+	// Errors and Warnings count every finding, listed or not.
+	Errors   int   `json:"errors"`
+	Warnings int   `json:"warnings"`
+	Files    int   `json:"files"`
+	Bytes    int64 `json:"bytes"`
+	// Findings lists errors first, and only the first few of each check.
+	Findings []Finding `json:"findings"`
+	// Omitted counts the findings that are not listed.
+	Omitted int `json:"omitted"`
+}
+
+// Blocks says whether the folder must not be minted.
+func (r Report) Blocks() bool { return r.Errors > 0 }
+
+// Digest is a hash that is equal for reports with the same findings, whatever the number and
+// size of the files. It tells whether there is anything new to mail.
+func (r Report) Digest() string {
+	sum := sha256.New()
+	fmt.Fprintln(sum, r.Errors, r.Warnings)
+	for _, f := range r.Findings {
+		fmt.Fprintf(sum, "%q %q %q %q\n", f.Check, f.Severity, f.Place, f.Message)
+	}
+	return hex.EncodeToString(sum.Sum(nil)[:16])
+}
+
+// WriteText writes the report for a terminal, with control characters spelled out.
+func (r Report) WriteText(w io.Writer) error {
+	out := bufio.NewWriter(w)
+	for _, f := range r.Findings {
+		fmt.Fprintf(out, "%s: %s [%s]\n  %s\n", printable(string(f.Severity)), printable(f.Place), printable(f.Check), printable(f.Message))
+		if v := f.Waived; v != nil {
+			day := time.UnixMilli(v.Date).UTC().Format(time.DateOnly)
+			fmt.Fprintf(out, "  Waived by %s on %s: %s\n\n", printable(v.By), day, printable(v.Reason))
+		} else {
+			fmt.Fprintf(out, "  Fix: %s\n\n", printable(f.Fix))
+		}
+	}
+	if r.Omitted > 0 {
+		fmt.Fprintf(out, "Not listed: %d more of the same kinds.\n", r.Omitted)
+	}
+	fmt.Fprintf(out, "%s and %s in %s (%s).\n", english.Plural(r.Errors, "error", ""), english.Plural(r.Warnings, "warning", ""),
+		english.Plural(r.Files, "file", ""), humanize.Bytes(uint64(r.Bytes)))
+	return out.Flush()
+}
+
+func printable(s string) string {
+	hidden := func(r rune) bool {
+		return unicode.IsControl(r) || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+	}
+	if !utf8.ValidString(s) || strings.ContainsFunc(s, hidden) {
+		return strconv.Quote(s)
+	}
+	return s
+}

@@ -1,0 +1,97 @@
+package checks
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/internal/problem"
+)
+
+// listedPerCheck bounds a report, however many files are at fault.
+const listedPerCheck = 20
+
+// Input is all that the checks look at.
+type Input struct {
+	// Manifest must come from a scan with Examine.
+	Manifest *manifest.Reader
+	// Open opens a file, to read on in a long table. If it is nil, only the start of each is checked.
+	Open func(path string) (io.ReadCloser, error)
+	// Record is nil if the folder has no metadata that could be read.
+	Record                           *datacite.Record
+	MetadataErrors, MetadataWarnings problem.List
+	// SimilarTitles holds the published datasets that share one of the title's TitleKeys.
+	SimilarTitles []Published
+	Waivers       []Waiver
+}
+
+// Published is a dataset that has an identifier.
+type Published struct{ Identifier, Title string }
+
+// Run makes every check. The same input always gives the same report.
+func Run(ctx context.Context, in Input) (Report, error) {
+	found := findings{}
+	checkMetadata(in, found)
+	if err := checkFiles(ctx, in, found); err != nil {
+		return Report{}, err
+	}
+	summary := in.Manifest.Summary()
+	report := Report{Files: summary.Files, Bytes: summary.Bytes, Findings: []Finding{}}
+	for _, c := range catalog {
+		report.take(c, found[c.code])
+		if c.code == unreadableFile { // The last of the errors.
+			report.take(check{code: PrivateKey, severity: Warning, fix: "None is needed."}, found[waivedKey])
+		}
+	}
+	return report, nil
+}
+
+func (r *Report) take(c check, g *group) {
+	if g == nil {
+		return
+	}
+	if c.severity == Error {
+		r.Errors += g.count
+	} else {
+		r.Warnings += g.count
+	}
+	r.Omitted += g.count - len(g.listed)
+	for _, f := range g.listed {
+		f.Check, f.Severity, f.Fix = c.code, c.severity, c.fix
+		r.Findings = append(r.Findings, f)
+	}
+}
+
+// waivedKey groups waived keys apart, so that they never crowd out one that still blocks.
+const waivedKey = "waived"
+
+// findings gathers the findings of each check.
+type findings map[string]*group
+
+type group struct {
+	count  int
+	listed []Finding
+}
+
+// add counts a finding. It returns it, for further detail, only if it will be listed.
+func (f findings) add(code, place, format string, args ...any) *Finding {
+	g := f[code]
+	if g == nil {
+		g = &group{}
+		f[code] = g
+	}
+	if g.count++; g.count > listedPerCheck {
+		return nil
+	}
+	g.listed = append(g.listed, Finding{Place: place, Message: fmt.Sprintf(format, args...)})
+	return &g.listed[len(g.listed)-1]
+}
+
+// Waivable says whether the file of a manifest entry is a suspected private key.
+func Waivable(e manifest.Entry) bool {
+	return slices.ContainsFunc(e.Notes, func(n string) bool { return strings.HasPrefix(n, note(PrivateKey, "")) })
+}
