@@ -1,0 +1,182 @@
+package storage
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	"github.com/google/uuid"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pidflow/pidflow/internal/manifest"
+)
+
+var folderID = uuid.MustParse("5e1f0c0a-7d55-4f0e-9a53-0d7c2b6f8e11")
+
+// fill makes the home folder, and returns its survey.
+func fill(t *testing.T, d *Disk) Survey {
+	write(t, onDisk(d, home, "data/plots.csv"), "plot,yield\n")
+	write(t, onDisk(d, home, "empty"), "")
+	require.NoError(t, os.Symlink("/nowhere", onDisk(d, home, "link")))
+	survey, err := d.Survey(t.Context(), home)
+	require.NoError(t, err)
+	require.Equal(t, 3, survey.Files)
+	return survey
+}
+
+func assertWhole(t *testing.T, d *Disk, l Location, want Survey) {
+	t.Helper()
+	got, err := d.Survey(t.Context(), l)
+	require.NoError(t, err)
+	assert.Equal(t, want, got)
+	assert.Equal(t, "plot,yield\n", read(t, onDisk(d, l, "data/plots.csv")))
+	target, err := os.Readlink(onDisk(d, l, "link"))
+	require.NoError(t, err)
+	assert.Equal(t, "/nowhere", target)
+	assert.Equal(t, []string{l.Name}, entries(t, onDisk(d, l, "..")))
+}
+
+// crashAt runs a move that dies at a point. No deferred call in Move changes the disk, so a panic
+// leaves what a kill would.
+func crashAt(t *testing.T, d *Disk, point string, from, to Location) {
+	dying := *d
+	dying.reached = func(p string) {
+		if p == point {
+			panic(p)
+		}
+	}
+	require.PanicsWithValue(t, point, func() { _ = dying.Move(t.Context(), folderID, from, to, nil) })
+}
+
+func TestMoveBackAndForth(t *testing.T) {
+	onBothLayouts(t, func(t *testing.T, d *Disk) {
+		want, at := fill(t, d), home
+		var pulses atomic.Int32
+		for _, to := range []Location{staged, curated, staged, {Home, "ada", "maize (2)"}, staged, home} {
+			var wg sync.WaitGroup
+			for range 3 {
+				wg.Go(func() { assert.NoError(t, d.Move(t.Context(), folderID, at, to, func() { pulses.Add(1) })) })
+			}
+			wg.Wait()
+			assertWhole(t, d, to, want)
+			assert.NoDirExists(t, onDisk(d, at, ""))
+			at = to
+		}
+		assert.GreaterOrEqual(t, pulses.Load(), int32(18))
+		sealed, err := d.Scan(t.Context(), home, manifest.Options{Seal: true})
+		require.NoError(t, err)
+		assert.Equal(t, want, sealed)
+	})
+}
+
+func TestMoveFinishesAfterEveryCrash(t *testing.T) {
+	for layout, newLayout := range map[string]func(*testing.T) *Disk{"rename": func(t *testing.T) *Disk { return newDisk(t) }, "copy": newDiskApart} {
+		var points []string
+		d := newLayout(t)
+		fill(t, d)
+		d.reached = func(p string) { points = append(points, p) }
+		require.NoError(t, d.Move(t.Context(), folderID, home, staged, nil))
+		require.Equal(t, layout == "copy", slices.Contains(points, "copied"))
+		for _, point := range points {
+			t.Run(layout+" "+point, func(t *testing.T) {
+				t.Parallel()
+				d := newLayout(t)
+				want := fill(t, d)
+				crashAt(t, d, point, home, staged)
+				journal := filepath.Join(d.root, moveArea, folderID.String())
+				write(t, journal, read(t, journal)+"\n"+`{"phase":"do`)
+				var left []string
+				if os.Mkdir(onDisk(d, home, ""), 0o755) == nil {
+					write(t, onDisk(d, home, "new work"), "mine")
+					left = []string{"maize"}
+				}
+				for range 2 {
+					require.NoError(t, d.Move(t.Context(), folderID, home, staged, nil))
+					assertWhole(t, d, staged, want)
+					assert.Equal(t, left, entries(t, onDisk(d, home, "..")))
+				}
+				if left != nil {
+					assert.Equal(t, []string{"new work"}, entries(t, onDisk(d, home, "")))
+				}
+			})
+		}
+	}
+}
+
+func TestMoveRefusals(t *testing.T) {
+	onBothLayouts(t, func(t *testing.T, d *Disk) {
+		ctx := t.Context()
+		assert.ErrorIs(t, d.Move(ctx, folderID, home, staged, nil), ErrNotFound)
+		want := fill(t, d)
+		// Someone else takes the name at the last moment, with an empty directory, which a plain rename would replace.
+		d.reached = func(string) { _ = os.Mkdir(onDisk(d, staged, ""), 0o755) }
+		for range 2 {
+			assert.ErrorIs(t, d.Move(ctx, folderID, home, staged, nil), ErrExists)
+			assertWhole(t, d, home, want)
+			assert.Equal(t, []string{"maize"}, entries(t, onDisk(d, staged, "..")))
+		}
+		d.reached = func(string) {}
+		assert.ErrorIs(t, d.Move(ctx, uuid.New(), Location{Home, "ada", "gone"}, staged, nil), ErrNotFound)
+		require.NoError(t, os.Remove(onDisk(d, staged, "")))
+
+		require.NoError(t, d.Move(ctx, folderID, home, staged, nil))
+		require.NoError(t, d.Move(ctx, folderID, staged, curated, nil))
+		write(t, onDisk(d, home, "new work"), "mine")
+		assert.ErrorIs(t, d.Move(ctx, folderID, home, staged, nil), ErrNotFound, "a late retry of the first move")
+		assert.FileExists(t, onDisk(d, home, "new work"))
+		assertWhole(t, d, curated, want)
+	})
+}
+
+func TestMoveBackAfterAnUnfinishedMove(t *testing.T) {
+	onBothLayouts(t, func(t *testing.T, d *Disk) {
+		want := fill(t, d)
+		crashAt(t, d, "placed", home, staged)
+		require.NoError(t, d.Move(t.Context(), folderID, staged, home, nil))
+		assertWhole(t, d, home, want)
+		crashAt(t, d, "begun", home, staged)
+		require.NoError(t, d.Move(t.Context(), folderID, staged, home, nil), "it never left")
+		assertWhole(t, d, home, want)
+		assert.Empty(t, entries(t, onDisk(d, staged, "..")))
+	})
+}
+
+func TestSourceThatChangedIsKept(t *testing.T) {
+	d := newDiskApart(t)
+	fill(t, d)
+	crashAt(t, d, "placed", home, staged)
+	path := onDisk(d, home, "data/plots.csv")
+	modified := stat(t, path).ModTime()
+	write(t, path, "PLOT,YIELD\n")
+	require.NoError(t, os.Chtimes(path, modified, modified))
+	require.NoError(t, d.Move(t.Context(), folderID, home, staged, nil))
+	kept, err := filepath.Glob(onDisk(d, home, "") + ".left-after-move-*/data/plots.csv")
+	require.NoError(t, err)
+	require.Len(t, kept, 1)
+	assert.Equal(t, "PLOT,YIELD\n", read(t, kept[0]))
+}
+
+func TestSourceComesBackWhenItsCopyIsLost(t *testing.T) {
+	d := newDiskApart(t)
+	want := fill(t, d)
+	crashAt(t, d, "set aside", home, staged)
+	require.NoError(t, os.RemoveAll(onDisk(d, staged, "")))
+	require.NoError(t, d.Move(t.Context(), folderID, home, staged, nil))
+	assertWhole(t, d, staged, want)
+}
+
+func TestCancelledCopyLeavesNothing(t *testing.T) {
+	d := newDiskApart(t)
+	want := fill(t, d)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	d.reached = func(string) { cancel() }
+	assert.ErrorIs(t, d.Move(ctx, folderID, home, staged, nil), context.Canceled)
+	assertWhole(t, d, home, want)
+	assert.Empty(t, entries(t, onDisk(d, staged, "..")))
+}
