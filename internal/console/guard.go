@@ -23,7 +23,8 @@ type Orders interface {
 // policy keeps the UI to this host. Its page narrows scripts further, to one that it names by
 // hash, and rendered Markdown comes with a stricter policy of its own.
 const policy = "default-src 'self'; script-src 'self' 'unsafe-inline'; style-src 'self' 'unsafe-inline'; " +
-	"img-src 'self' data:; font-src 'self' data:; object-src 'none'; base-uri 'self'; form-action 'self'; frame-ancestors 'self'"
+	"img-src 'self' data:; font-src 'self' data:; manifest-src 'self' data:; " +
+	"object-src 'none'; base-uri 'self'; form-action 'self'; frame-ancestors 'self'"
 
 // sharedReads are the routes outside any namespace without which the UI does not start.
 var sharedReads = []string{"settings", "ui-extensions", "cluster-info", "system-info"}

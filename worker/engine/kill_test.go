@@ -16,11 +16,15 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/temporal"
+	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
 )
 
 // victimDir names the engine's folder to a copy of this test program that is there to be killed.
 const victimDir = "ENGINE_TEST_VICTIM_DIR"
+
+// unservedQueue has no worker in the victim, so its workflow task is still pending at the kill.
+const unservedQueue = "unserved"
 
 // outlast has a timer and an activity's retry pending when the victim is killed.
 func outlast(ctx workflow.Context) error {
@@ -59,8 +63,8 @@ func leaveWorkPending(t *testing.T, dir string) {
 		run, err := s.client.DescribeWorkflowExecution(t.Context(), "retrying", "")
 		return err == nil && len(run.GetPendingActivities()) == 1 && run.GetPendingActivities()[0].GetAttempt() > 1
 	}, patience, tick)
-	s.worker.Stop()
-	require.NoError(t, s.client.SignalWorkflow(t.Context(), "waiting", "", "end", nil))
+	_, err = s.client.SignalWithStartWorkflow(t.Context(), "queued", "end", nil, client.StartWorkflowOptions{TaskQueue: unservedQueue}, notebook)
+	require.NoError(t, err)
 	fmt.Println("pending")
 	select {}
 }
@@ -98,7 +102,13 @@ func TestKilledServerResumesItsWork(t *testing.T) {
 	s := startSite(t, dir)
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
-	for _, id := range []string{"waiting", "retrying"} {
+	late := worker.New(s.client, unservedQueue, worker.Options{})
+	late.RegisterWorkflow(notebook)
+	require.NoError(t, late.Start())
+	defer late.Stop()
+	// This run is still tied to the dead worker's own queue.
+	require.NoError(t, s.client.SignalWorkflow(ctx, "waiting", "", "end", nil))
+	for _, id := range []string{"queued", "waiting", "retrying"} {
 		require.NoError(t, s.client.GetWorkflow(ctx, id, "").Get(ctx, nil), id)
 		t.Logf("%s finished %s after the restart", id, time.Since(restarted))
 	}
