@@ -75,6 +75,10 @@ func (d Dir) OpenFile(name string) (*os.File, Stat, error) {
 	if err == nil && !st.Mode.IsRegular() {
 		err = &fs.PathError{Op: "open", Path: name, Err: ErrWrongKind}
 	}
+	if err == nil {
+		// Blocking again, or package os would try to poll the file, which is slow.
+		_, err = unix.FcntlInt(uintptr(fd), unix.F_SETFL, 0)
+	}
 	if err != nil {
 		_ = unix.Close(fd)
 		return nil, Stat{}, err
