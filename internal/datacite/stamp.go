@@ -1,6 +1,7 @@
 package datacite
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -18,20 +19,8 @@ const Placeholder = "(:tba)"
 func Stamp(avus []AVU, identifier, identifierType string, today time.Time) []AVU {
 	r, _ := FromAVUs(avus)
 	avus = stampIdentifier(cloneAVUs(avus), identifier, identifierType)
-
-	year := today.Format("2006")
-	issued := slices.IndexFunc(r.Dates, func(d Date) bool { return normal.Key(d.Type) == "issued" && !normal.Blank(d.Value) })
-	if issued >= 0 {
-		date, _ := normal.Date(r.Dates[issued].Value)
-		start, _, _ := strings.Cut(strings.TrimPrefix(date, "/"), "/")
-		if given, err := normal.Year(start); err == nil {
-			year = given
-		}
-	}
-	if normal.Blank(r.PublicationYear) {
-		avus = Fill(avus, "publicationYear", year)
-	}
-	if issued >= 0 {
+	avus = Fill(avus, "publicationYear", r.Year(today))
+	if r.issued() != "" {
 		return avus
 	}
 	at := slices.IndexFunc(avus, func(avu AVU) bool {
@@ -43,6 +32,23 @@ func Stamp(avus []AVU, identifier, identifierType string, today time.Time) []AVU
 	}
 	avus[at].Value = today.Format(time.DateOnly)
 	return avus
+}
+
+// Year returns the publication year, or else the year of the Issued date, or else today's.
+func (r *Record) Year(today time.Time) string {
+	date, _ := normal.Date(r.issued())
+	start, _, _ := strings.Cut(strings.TrimPrefix(date, "/"), "/")
+	year, _ := normal.Year(start)
+	return cmp.Or(normal.Text(r.PublicationYear), year, today.Format("2006"))
+}
+
+func (r *Record) issued() string {
+	for _, d := range r.Dates {
+		if normal.Key(d.Type) == "issued" && !normal.Blank(d.Value) {
+			return d.Value
+		}
+	}
+	return ""
 }
 
 // Fill returns a copy of avus in which a single-valued field such as "publisher" has the value,

@@ -1,0 +1,169 @@
+// Package metadata reads the metadata files that researchers bring, and turns each into AVUs.
+package metadata
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/normal"
+	"github.com/pidflow/pidflow/internal/problem"
+)
+
+// Limits bounds what Parse accepts. A zero field takes its value from DefaultLimits.
+type Limits struct {
+	Bytes    int64
+	Creators int // also bounds the contributors
+	Depth    int // of XML elements, or of JSON and YAML lists and objects
+}
+
+// DefaultLimits lie above what people really bring.
+var DefaultLimits = Limits{Bytes: 32 << 20, Creators: 20_000, Depth: 64}
+
+// ErrTooLarge matches the error for metadata that is past a limit.
+var ErrTooLarge = errors.New("the metadata is past a limit")
+
+// limitError is a problem.List that also matches ErrTooLarge.
+type limitError struct{ problem.List }
+
+func (e limitError) Unwrap() []error { return []error{e.List, ErrTooLarge} }
+
+func tooLarge(field, format string, args ...any) error {
+	return limitError{problem.New(field, format, args...)}
+}
+
+// Result is a file's metadata, which may be incomplete.
+type Result struct {
+	Format string // for people, such as "DataCite XML"
+	AVUs   []datacite.AVU
+	Notes  problem.List // the fields that were not carried over, and warnings
+}
+
+// Parse reads metadata in any supported format. The name, which may be "", helps to tell the format.
+// An error holds a problem.List (use errors.As), and matches ErrTooLarge when a limit was passed.
+func Parse(name string, data []byte, limits Limits) (Result, error) {
+	p, err := parse(name, data, limits)
+	return p.Result, err
+}
+
+// parsed is a Result with what was worked out on the way to it.
+type parsed struct {
+	Result
+	text    string
+	record  *datacite.Record
+	invalid problem.List
+}
+
+func parse(name string, data []byte, limits Limits) (parsed, error) {
+	limits = Limits{
+		Bytes:    cmp.Or(limits.Bytes, DefaultLimits.Bytes),
+		Creators: cmp.Or(limits.Creators, DefaultLimits.Creators),
+		Depth:    cmp.Or(limits.Depth, DefaultLimits.Depth),
+	}
+	text, notes, err := decode(data, limits)
+	if err != nil {
+		return parsed{}, err
+	}
+	result, err := read(baseName(name), text, limits)
+	if err != nil {
+		return parsed{}, err
+	}
+	record, invalid, warnings := datacite.Read(result.AVUs)
+	for field, n := range map[string]int{"creator": len(record.Creators), "contributor": len(record.Contributors)} {
+		if n > limits.Creators {
+			return parsed{}, tooLarge(field, "there are %d, and the limit is %d; name a group in place of its members", n, limits.Creators)
+		}
+	}
+	result.Notes = slices.Concat(notes, result.Notes, datacite.Uncarried(result.AVUs), warnings)
+	return parsed{Result: result, text: text, record: record, invalid: invalid}, nil
+}
+
+func decode(data []byte, limits Limits) (string, problem.List, error) {
+	if int64(len(data)) > limits.Bytes {
+		return "", nil, tooLarge("", "the metadata is larger than the limit of %s; move long texts and lists into files of their own",
+			humanize.IBytes(uint64(limits.Bytes)))
+	}
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xD0\xCF\x11\xE0")) {
+		return "", nil, problem.New("", "this is a workbook or an archive, not text; save the sheet as CSV")
+	}
+	text, notes, err := normal.Decode(data)
+	if err != nil {
+		return "", nil, err
+	}
+	if normal.Blank(text) {
+		return "", nil, problem.New("", "the metadata is empty; give at least a creator, a title and a resource type")
+	}
+	// A value costs far more memory than the two bytes that can spell it, so the size alone is no bound.
+	most := max(limits.Bytes/12, 1<<20)
+	for _, separator := range []string{",", "\n", "<", "- "} {
+		if int64(strings.Count(text, separator)) > most {
+			return "", nil, tooLarge("", "the metadata has more than %d lines or values; move long lists into files of their own", most)
+		}
+	}
+	return text, notes, nil
+}
+
+func read(name, text string, limits Limits) (Result, error) {
+	switch syntaxOf(name, text) {
+	case xmlSyntax:
+		return readXML(text, limits)
+	case csvSyntax:
+		return readCSV(text)
+	case jsonSyntax:
+		root, err := jsonTree(text, limits)
+		if err != nil {
+			return Result{}, err
+		}
+		return readTree(name, "JSON", root)
+	default:
+		root, err := yamlTree(text, limits)
+		if err != nil {
+			return Result{}, err
+		}
+		return readTree(name, "YAML", root)
+	}
+}
+
+func readXML(text string, limits Limits) (Result, error) {
+	record, notes, err := datacite.ParseXMLText(text, limits.Depth)
+	if list, ok := errors.AsType[problem.List](err); ok && errors.Is(err, datacite.ErrTooDeep) {
+		return Result{}, limitError{list}
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	return Result{Format: "DataCite XML", AVUs: record.AVUs(), Notes: notes}, nil
+}
+
+func readTree(name, syntax string, root *node) (Result, error) {
+	var result Result
+	switch vocabularyOf(name, root) {
+	case avuVocabulary:
+		avus, err := readAVUs(root)
+		return Result{Format: "CyVerse AVUs", AVUs: avus}, err
+	case dataciteVocabulary:
+		result = Result{Format: "DataCite " + syntax, AVUs: readDataCite(root)}
+	case cffVocabulary:
+		result = Result{Format: "Citation File Format", AVUs: readCFF(root).AVUs()}
+	case codemetaVocabulary:
+		result = Result{Format: "CodeMeta", AVUs: readCodeMeta(root).AVUs()}
+	case zenodoVocabulary:
+		record, notes := readZenodo(root)
+		result = Result{Format: "Zenodo", AVUs: record.AVUs(), Notes: notes}
+	default:
+		return Result{}, problem.New(lineField(root.line), `this %s is no known kind of metadata; give {"avus": […]}, `+
+			"DataCite's fields (creators, titles, types), CITATION.cff, codemeta.json or .zenodo.json", syntax)
+	}
+	result.Notes = append(result.Notes, root.leftovers()...)
+	return result, nil
+}
+
+func lineField(line int) string {
+	return fmt.Sprintf("line %d", line)
+}
