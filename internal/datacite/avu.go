@@ -26,6 +26,7 @@ func FromAVUs(avus []AVU) (*Record, problem.List) {
 }
 
 func (s *shape) fill(v reflect.Value, avus []AVU, at string, problems *problem.List) {
+	var filled []*field
 	for _, avu := range avus {
 		f := s.child(avu.Attr)
 		if f == nil {
@@ -44,8 +45,10 @@ func (s *shape) fill(v reflect.Value, avus []AVU, at string, problems *problem.L
 		item := reflect.New(target.Type()).Elem()
 		f.set(item, avu, f.place(at, 0), problems)
 		switch {
-		case f.blank(target):
-			target.Set(item)
+		case !slices.Contains(filled, f):
+			if target.Set(item); !f.blank(item) {
+				filled = append(filled, f)
+			}
 		case !f.blank(item) && !reflect.DeepEqual(item.Interface(), target.Interface()):
 			problems.Add(f.place(at, 0), "is given more than once (again as %s); keep one", normal.Quote(avu.Value))
 		}

@@ -100,12 +100,12 @@ func dataciteIdentifiers(resource, n *node) []datacite.AVU {
 	if given := n.find("identifier"); given != nil {
 		r.Identifier = datacite.Identifier{Value: given.textOr("identifier"), Type: given.get("identifierType")}
 	}
+	known, _ := normal.BareDOI(r.Identifier.Value)
 	own := func(id *node) bool {
 		doi, err := normal.BareDOI(id.peek())
 		if err == nil && r.Identifier.Value == "" {
-			r.Identifier = datacite.Identifier{Value: doi, Type: "DOI"}
+			known, r.Identifier = doi, datacite.Identifier{Value: doi, Type: "DOI"}
 		}
-		known, _ := normal.BareDOI(r.Identifier.Value)
 		return err == nil && strings.EqualFold(doi, known) && id.text() != ""
 	}
 	for _, id := range []*node{n.find("doi"), n.find("id"), resource.find("id")} {

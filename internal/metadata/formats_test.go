@@ -124,6 +124,7 @@ func TestErrorsNameTheCauseAndTheLine(t *testing.T) {
 		{"a.cff", "version: 1\ntitle: *new*\n", "line 2: not valid YAML"},
 		{"a.cff", "version: 1\ntitle: *new\n", "line 2: not valid YAML"},
 		{"a.cff", "version: 1\ntitle: a\x07\n", "line 2: character 9 is the control character U+0007"},
+		{"a.cff", "version: 1\ntitle:\u00A0a\ntype: b\n", "line 2: has a no-break space"},
 		{"a.cff", "title: a\n---\ntitle: b\n", "line 3: a second YAML document"},
 		{"a.cff", "title: {{name}}\n", "line 1: a key must be plain text"},
 		{"", "attribute,value\ntitle,\"a\nb\"\ncreator,Muñoz, Inés\n", `line 4: has the extra cell "Inés"`},

@@ -12,7 +12,10 @@ import (
 	"github.com/pidflow/pidflow/internal/problem"
 )
 
-var yamlError = regexp.MustCompile(`(?s)^yaml: (?:(line [0-9]+): )?(.*)`)
+var (
+	yamlError        = regexp.MustCompile(`(?s)^yaml: (?:(line [0-9]+): )?(.*)`)
+	yamlNoBreakSpace = regexp.MustCompile(`(?m)^[ -]*(?:[\w-]+:)?\x{A0}`)
+)
 
 type yamlReader struct {
 	limits Limits
@@ -64,6 +67,9 @@ func malformedYAML(text string, err error, limits Limits) error {
 				return problem.New(lineField(i+1), "%v", err)
 			}
 		}
+	}
+	if at := yamlNoBreakSpace.FindStringIndex(text); at != nil {
+		return problem.New(normal.LineAt(text, at[0]), "has a no-break space where YAML needs an ordinary one; type the space again")
 	}
 	return problem.New(place, `not valid YAML here or just below (%.200s); indent with spaces, and quote a value that holds ": " or starts with a symbol`, cause)
 }

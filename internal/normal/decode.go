@@ -100,5 +100,32 @@ func legacyEncoding(data []byte) (encoding.Encoding, string, error) {
 		return nil, "", problem.New(LineAt(text, strings.IndexRune(text, utf8.RuneError)),
 			"is not valid UTF-8, though other parts of the file are; correct the line, or save the file as UTF-8")
 	}
+	if at := otherScript(data); at >= 0 {
+		before := LineEnds(string(data[:at]))
+		return nil, "", problem.New(LineAt(before, at), "is neither UTF-8 nor Windows-1252, and the file names no encoding; save it as UTF-8")
+	}
 	return charmap.Windows1252, guessed, nil
+}
+
+// otherScript returns where a code page for a non-Latin script shows, or -1. Western text has an
+// accented letter here and there; such a script has little but long runs of bytes above ASCII.
+func otherScript(data []byte) int {
+	const longRun, enough = 4, 16
+	first, run, high, inRuns := -1, 0, 0, 0
+	for i := range len(data) + 1 {
+		if i < len(data) && data[i] >= utf8.RuneSelf && data[i] != 0xA0 {
+			run, high = run+1, high+1
+			continue
+		}
+		if run >= longRun {
+			if inRuns += run; first < 0 {
+				first = i - run
+			}
+		}
+		run = 0
+	}
+	if inRuns < enough || inRuns*4 < high*3 {
+		return -1
+	}
+	return first
 }

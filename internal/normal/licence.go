@@ -54,7 +54,7 @@ var (
 	commonsReach  = map[string]string{"1.0": "Generic", "2.0": "Generic", "2.5": "Generic", "3.0": "Unported", "4.0": "International"}
 	licenceURL    = regexp.MustCompile(`^(?:https?://)?(?:www\.)?(?:(?:spdx|opensource)\.org/licenses?/|choosealicense\.com/licenses/)?(.*?)(?:/(?:legalcode|deed)[-.a-z_]*|\.html|\.php|\.txt|\.json)?/?$`)
 	licenceFiller = regexp.MustCompile(`\b(?:the|licen[cs]e|version|international|unported|generic)\b`)
-	licenceNumber = regexp.MustCompile(`v?([0-9])(?:[.-]0\b)?`)
+	licenceNumber = regexp.MustCompile(`v?([0-9])(?:[.-]0($|[^.0-9]))?`)
 	licenceWords  = strings.NewReplacer("creativecommons", "cc", "attribution", "by", "noncommercial", "nc",
 		"noderivatives", "nd", "noderivs", "nd", "sharealike", "sa", ",", "", "(", "", ")", "", `"`, "")
 )
@@ -62,7 +62,7 @@ var (
 // licenceKey reduces an ID, a name or a URL to what tells one licence from another.
 func licenceKey(s string) string {
 	s = licenceURL.ReplaceAllString(strings.ToLower(plain(s)), "$1")
-	s = licenceNumber.ReplaceAllString(licenceFiller.ReplaceAllString(s, ""), "$1")
+	s = licenceNumber.ReplaceAllString(licenceFiller.ReplaceAllString(s, ""), "$1$2")
 	return licenceWords.Replace(Key(s))
 }
 

@@ -37,14 +37,15 @@ func Blank(s string) bool {
 	return strings.TrimLeftFunc(s, isSpace) == ""
 }
 
-// Key returns a form of a name or controlled value that ignores letter case, space, "_" and "-".
+// Key returns a form of a name or controlled value that ignores letter case and width,
+// space, "_", "-", and a "." or ":" at the end.
 func Key(s string) string {
-	return strings.Map(func(r rune) rune {
-		if isSpace(r) || r == '_' || r == '-' {
+	return strings.TrimRight(strings.Map(func(r rune) rune {
+		if r = plainRune(r); r < 0 || unicode.IsSpace(r) || r == '_' || r == '-' {
 			return -1
 		}
 		return unicode.ToLower(r)
-	}, s)
+	}, s), ".:")
 }
 
 // Quote quotes a value for a message, shortened when it is long.
@@ -79,15 +80,18 @@ func isSpace(r rune) bool {
 // plain undoes what word processors and input methods do to codes and numbers:
 // typographic dashes, full-width forms, and invisible or no-break spaces.
 func plain(s string) string {
-	return Line(strings.Map(func(r rune) rune {
-		switch {
-		case r >= '\u2010' && r <= '\u2015', r == '\u2212':
-			return '-'
-		case r >= '\uFF01' && r <= '\uFF5E':
-			return r - '\uFF01' + '!'
-		case unicode.Is(unicode.Cf, r):
-			return -1
-		}
-		return r
-	}, s))
+	return Line(strings.Map(plainRune, s))
+}
+
+func plainRune(r rune) rune {
+	switch {
+	case r < utf8.RuneSelf:
+	case r >= '\u2010' && r <= '\u2015', r == '\u2212':
+		return '-'
+	case r >= '\uFF01' && r <= '\uFF5E':
+		return r - '\uFF01' + '!'
+	case unicode.Is(unicode.Cf, r):
+		return -1
+	}
+	return r
 }
