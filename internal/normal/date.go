@@ -142,15 +142,16 @@ func calendarDate(s string) (string, error) {
 
 // eitherOrder reads a date whose day and month could stand in either order.
 func eitherOrder(first, second, year string) (string, error) {
-	dayFirst, dayErr := assemble(year, number(second), first)
-	monthFirst, monthErr := assemble(year, number(first), second)
+	day, month := number(first), number(second)
 	switch {
-	case dayErr != nil:
-		return monthFirst, monthErr
-	case monthErr != nil || dayFirst == monthFirst:
-		return dayFirst, nil
+	case day > 12 || day == month:
+		return assemble(year, month, first)
+	case month > 12:
+		return assemble(year, day, second)
+	case day == 0 || month == 0:
+		return "", errNoDate
 	}
-	return "", fmt.Errorf("could be read two ways; write %s for day first, or %s for month first", dayFirst, monthFirst)
+	return "", fmt.Errorf("could be read two ways; write %[1]s-%02[2]d-%02[3]d for day first, or %[1]s-%02[3]d-%02[2]d for month first", year, month, day)
 }
 
 func assemble(year string, month int, day string) (string, error) {

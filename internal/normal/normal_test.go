@@ -74,7 +74,7 @@ func TestDate(t *testing.T) {
 	}, map[string][]string{
 		"2024-04-03 for day first, or 2024-03-04 for month first": {"03/04/2024", "3.4.2024", "03-04-2024 10:00", "03/04/2024 - 2025"},
 		"is not a date":         {"", "/", "3/4/24", "45356", "2024-13", "13/13/2024", "soon", "2024 10:00", strings.Repeat("/", 1000)},
-		"February 2023 does":    {"2023-02-29"},
+		"February 2023 does":    {"2023-02-29", "30.02.2023"},
 		"ends before it starts": {"2020/2010", "-0044/-0054", "0010/-0010"},
 	})
 }
