@@ -1,0 +1,75 @@
+// Package site knows this installation's name and addresses.
+package site
+
+import (
+	"net/url"
+	"strings"
+
+	"github.com/google/uuid"
+)
+
+// Site describes the installation as the world sees it.
+type Site struct {
+	// Name heads pages and mail, and is the publisher of a record that names none.
+	Name string
+	// URL is the public address, without a final slash.
+	URL string
+	// Namespace is the Temporal namespace, for links into its web UI.
+	Namespace string
+	// TestResolver resolves test identifiers, which the global resolvers do not know.
+	TestResolver string
+	// Sandbox says that the registrar is the built-in stand-in.
+	Sandbox bool
+}
+
+// Host returns the host name of the public address.
+func (s Site) Host() string {
+	u, err := url.Parse(s.URL)
+	if err != nil {
+		return ""
+	}
+	return u.Hostname()
+}
+
+// Secure reports whether the public address is HTTPS.
+func (s Site) Secure() bool { return strings.HasPrefix(s.URL, "https://") }
+
+// Landing returns the page that an identifier points to.
+func (s Site) Landing(identifier string) string { return s.URL + "/id/" + EscapePath(identifier) }
+
+// Link returns the address to cite for an identifier: a resolver's.
+func (s Site) Link(identifier string, test bool) string {
+	ark, escaped := strings.HasPrefix(identifier, "ark:"), EscapePath(identifier)
+	switch {
+	case test && s.TestResolver != "" && ark:
+		return s.TestResolver + "/" + escaped
+	case test && s.TestResolver != "":
+		return s.TestResolver + "/doi:" + escaped
+	case ark:
+		return "https://n2t.net/" + escaped
+	}
+	return "https://doi.org/" + escaped
+}
+
+// RequestPage returns the requester's page for a request.
+func (s Site) RequestPage(id uuid.UUID) string { return s.URL + "/app/requests/" + id.String() }
+
+// ReviewPage returns the curators' page for a request.
+func (s Site) ReviewPage(id uuid.UUID) string { return s.URL + "/app/review/" + id.String() }
+
+// Workflow returns a workflow's page in the Temporal web UI.
+func (s Site) Workflow(id string) string {
+	return s.URL + "/temporal/namespaces/" + url.PathEscape(s.Namespace) + "/workflows/" + url.PathEscape(id)
+}
+
+// SignIn returns the link that a one-time token goes in.
+func (s Site) SignIn(token string) string { return s.URL + "/signin/" + token }
+
+// EscapePath escapes a path for a URL and keeps its slashes.
+func EscapePath(path string) string {
+	segments := strings.Split(path, "/")
+	for i, segment := range segments {
+		segments[i] = url.PathEscape(segment)
+	}
+	return strings.Join(segments, "/")
+}

@@ -1,0 +1,36 @@
+package models
+
+import (
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+// Event is something that the machine did for a request, besides what its history holds.
+type Event struct {
+	RequestID uuid.UUID `json:"-"`
+	// Key is the same for every attempt to record one event.
+	Key string `json:"-"`
+	// Seq orders events within a millisecond.
+	Seq int64 `json:"-"`
+	// Kind is a short, stable word for programs, such as "staged" or "retry".
+	Kind    string `json:"kind"`
+	Message string `json:"message"`
+	Date    Millis `json:"date"`
+}
+
+// AddEvent records an event, unless the request has one of that kind and key.
+func (db *DB) AddEvent(ctx context.Context, request uuid.UUID, kind, key, message string) error {
+	now := time.Now()
+	_, err := db.insertOnce(ctx, &Event{
+		RequestID: request, Key: kind + "/" + key, Seq: now.UnixNano(),
+		Kind: kind, Message: Clip(message, 2000), Date: At(now),
+	})
+	return err
+}
+
+// Events returns a request's events, oldest first.
+func (db *DB) Events(ctx context.Context, request uuid.UUID) ([]Event, error) {
+	return all[Event](db.query(ctx).Where("request_id = ?", request).Order("seq"))
+}

@@ -1,0 +1,177 @@
+package models
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+)
+
+// IdentifierType is the kind of identifier that a request asks for.
+type IdentifierType string
+
+// The types, matched case-sensitively.
+const (
+	DOI IdentifierType = "DOI"
+	ARK IdentifierType = "ARK"
+)
+
+// Stage is where the machine has taken a request. Curators' labels are statuses, and move nothing.
+type Stage string
+
+// The stages. A request is stored once it is validated.
+const (
+	Submitted Stage = "submitted"
+	Validated Stage = "validated"
+	Staged    Stage = "staged"
+	Minting   Stage = "minting"
+	Failed    Stage = "failed"
+	Minted    Stage = "minted"
+	Declined  Stage = "declined"
+	Cancelled Stage = "cancelled"
+	Archived  Stage = "archived"
+)
+
+// InReview reports whether the folder is in staging and waits for a person.
+func (s Stage) InReview() bool { return s == Staged || s == Failed }
+
+// Turn says who has to act next.
+type Turn string
+
+// The turns. It is nobody's while the machine works and once the request has ended.
+const (
+	NobodysTurn    Turn = ""
+	CuratorsTurn   Turn = "curators"
+	RequestersTurn Turn = "requester"
+)
+
+// Decision is the latest order to mint, decline or cancel.
+type Decision struct {
+	// Key is the same for every delivery of one order.
+	Key  string `json:"key"`
+	By   string `json:"by"`
+	Date Millis `json:"date"`
+	// Revision is the folder revision that the curator reviewed, if they named one.
+	Revision string `json:"revision,omitempty"`
+	Comments string `json:"comments,omitempty"`
+	// From is the stage that the order was given in.
+	From Stage `json:"from"`
+}
+
+// Request is a request for a permanent identifier.
+type Request struct {
+	ID uuid.UUID
+	// Version grows with every change.
+	Version      int64
+	Type         IdentifierType
+	FolderID     uuid.UUID
+	FolderName   string
+	OriginalPath string
+	Requester    string
+	Assignee     string
+	// Title and Byline are short forms from the metadata as last checked.
+	Title  string
+	Byline string
+
+	Stage Stage
+	// Outcome is Minted, Declined or Cancelled once that is final, and stays so in the archive.
+	Outcome Stage
+	// Status, DateUpdated and UpdatedBy repeat the last history entry.
+	Status        string
+	DateSubmitted Millis
+	DateUpdated   Millis
+	UpdatedBy     string
+	Turn          Turn
+	TurnSince     Millis
+	// Reminders counts those sent since the last history entry.
+	Reminders int
+
+	Decision Decision `gorm:"serializer:json"`
+	// Refusal is why the last decision could not be carried out, as JSON, or empty.
+	Refusal string
+
+	// Registrar says where Name was chosen.
+	Registrar string
+	// Name is the identifier, from the moment that it is chosen. Only this one is ever made public.
+	Name *string
+	// NameAttempt counts names that turned out to be someone else's.
+	NameAttempt int
+	// Test marks an identifier that will not last.
+	Test bool
+	// InDoubt says that a call to make Name public may have arrived, or may yet arrive.
+	InDoubt    bool
+	DateMinted Millis
+}
+
+// ChosenName returns Name, or "" before there is one.
+func (r Request) ChosenName() string {
+	if r.Name == nil {
+		return ""
+	}
+	return *r.Name
+}
+
+// PermanentID returns the identifier once it is minted, and "" before.
+func (r Request) PermanentID() string {
+	if r.Outcome != Minted {
+		return ""
+	}
+	return r.ChosenName()
+}
+
+// AddRequest stores a new request. A folder that has an open or minted one gives ErrDuplicate.
+func (db *DB) AddRequest(ctx context.Context, r Request) error {
+	return db.Write(ctx, func(tx *DB) error { return tx.query(ctx).Create(&r).Error })
+}
+
+// Request returns the request with that ID.
+func (db *DB) Request(ctx context.Context, id uuid.UUID) (Request, error) {
+	return one[Request](db.query(ctx).Where("id = ?", id))
+}
+
+// RequestByName returns the request that has chosen an identifier, spelled as it is stored.
+func (db *DB) RequestByName(ctx context.Context, name string) (Request, error) {
+	return one[Request](db.query(ctx).Where("name = ?", name))
+}
+
+// RequestForFolder returns a folder's open or minted request.
+func (db *DB) RequestForFolder(ctx context.Context, folder uuid.UUID) (Request, error) {
+	return one[Request](db.query(ctx).Where("folder_id = ? AND outcome IN ('', 'minted')", folder))
+}
+
+// ChangeRequest runs change with the request's row held, and saves the request unless change fails.
+func (db *DB) ChangeRequest(ctx context.Context, id uuid.UUID, change func(tx *DB, r *Request) error) (r Request, err error) {
+	err = db.Write(ctx, func(tx *DB) error {
+		if r, err = one[Request](tx.forUpdate(ctx).Where("id = ?", id)); err != nil {
+			return err
+		}
+		if err := change(tx, &r); err != nil {
+			return err
+		}
+		r.Version++
+		return tx.query(ctx).Save(&r).Error
+	})
+	return r, err
+}
+
+// PassTurn gives the turn to someone, unless they have it already.
+func (r *Request) PassTurn(to Turn) {
+	if r.Turn != to {
+		r.Turn, r.TurnSince = to, Now()
+	}
+}
+
+// SealedRecord is the metadata as it stood when a mint locked the folder.
+type SealedRecord struct {
+	RequestID uuid.UUID `gorm:"primaryKey"`
+	Revision  string
+	// AVUs is JSON.
+	AVUs string `gorm:"column:avus"`
+}
+
+// SealRecord stores the metadata that a mint will publish.
+func (db *DB) SealRecord(ctx context.Context, s SealedRecord) error { return db.upsert(ctx, &s) }
+
+// SealedRecord returns the metadata that the request's last mint sealed.
+func (db *DB) SealedRecord(ctx context.Context, request uuid.UUID) (SealedRecord, error) {
+	return one[SealedRecord](db.query(ctx).Where("request_id = ?", request))
+}
