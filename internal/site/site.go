@@ -73,3 +73,12 @@ func EscapePath(path string) string {
 	}
 	return strings.Join(segments, "/")
 }
+
+// MessageID returns the Message-ID, without angle brackets, of the mail or thread with that ID.
+func (s Site) MessageID(id uuid.UUID) string {
+	host := s.Host()
+	if strings.Contains(host, ":") { // An IPv6 address has no place in a Message-ID.
+		host = "localhost"
+	}
+	return id.String() + "@" + host
+}

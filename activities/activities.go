@@ -1,0 +1,127 @@
+// Package activities does the work that workflows decide on: moves, grants, minting and mail.
+//
+// Every activity is safe to run twice, and to run again after a crash at any point. Each reads the
+// request's stage from the database first and does nothing once the request has moved past it.
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/mail"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/registrar"
+	"github.com/pidflow/pidflow/internal/site"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Activities holds what the activities need. Each exported method is one.
+type Activities struct {
+	DB         *models.DB
+	Folders    *folders.Service
+	Registrars registrar.Set
+	Site       site.Site
+	Log        *slog.Logger
+
+	Mailer   mail.Sender
+	MailFrom string
+	// CuratorsEmail is one address for all curators. Without it, each gets their own mail.
+	CuratorsEmail string
+	FollowUps     FollowUps
+
+	ORCID ORCIDConfig
+	COAR  COARConfig
+}
+
+// FollowUps are the waits before pidflow chases someone. Zero turns one off.
+type FollowUps struct {
+	// Curators is how long a request may wait for the curators before they are reminded.
+	Curators time.Duration
+	// Requester is how long a request may stay Pending before the requester is reminded.
+	Requester time.Duration
+	// Quiet is how long after that the curators are told that it has gone quiet.
+	Quiet time.Duration
+	// Findings is how long a changed folder must rest before new findings are mailed.
+	Findings time.Duration
+}
+
+// refusalType marks an application error whose details are a problem.Refusal.
+const refusalType = "Refusal"
+
+// Final returns a refusal in the form that crosses the engine whole and is not retried.
+// Any other error comes back as it is.
+func Final(err error) error {
+	refusal, ok := problem.AsRefusal(err)
+	if !ok {
+		return err
+	}
+	return temporal.NewNonRetryableApplicationError(refusal.Reason, refusalType, nil, brief(refusal))
+}
+
+// brief keeps a refusal small enough for a workflow's history.
+func brief(refusal *problem.Refusal) problem.Refusal {
+	short := *refusal
+	short.Reason = models.Clip(short.Reason, 4000)
+	short.Problems = short.Problems[:min(len(short.Problems), 20)]
+	return short
+}
+
+// RefusalIn finds the refusal in an error that has crossed the engine.
+func RefusalIn(err error) (*problem.Refusal, bool) {
+	for ; err != nil; err = errors.Unwrap(err) {
+		var refusal problem.Refusal
+		if app, ok := errors.AsType[*temporal.ApplicationError](err); ok && app.Type() == refusalType && app.Details(&refusal) == nil {
+			return &refusal, true
+		}
+	}
+	return nil, false
+}
+
+// load returns a request and its folder.
+func (a *Activities) load(ctx context.Context, id uuid.UUID) (models.Request, models.Folder, error) {
+	r, err := a.request(ctx, id)
+	if err != nil {
+		return r, models.Folder{}, err
+	}
+	f, err := a.DB.Folder(ctx, r.FolderID)
+	return r, f, err
+}
+
+func (a *Activities) request(ctx context.Context, id uuid.UUID) (models.Request, error) {
+	r, err := a.DB.Request(ctx, id)
+	if errors.Is(err, models.ErrNotFound) {
+		err = Final(problem.Refuse(problem.NotFound, "No request has this ID.").With(problem.Context{ID: id.String()}))
+	}
+	return r, err
+}
+
+// change alters a request in one transaction and returns its card.
+func (a *Activities) change(ctx context.Context, id uuid.UUID, change func(tx *models.DB, r *models.Request) error) (Card, error) {
+	r, err := a.DB.ChangeRequest(ctx, id, change)
+	if err != nil {
+		return Card{}, Final(err)
+	}
+	return a.card(ctx, r)
+}
+
+// retrying notes an error that the engine will retry among the request's events, and returns it.
+// It notes attempts 1, 2, 4, 8 and so on, so that a long outage leaves few.
+func (a *Activities) retrying(ctx context.Context, r models.Request, step string, cause error) error {
+	if _, final := RefusalIn(cause); cause == nil || final || ctx.Err() != nil {
+		return cause
+	}
+	if attempt := activity.GetInfo(ctx).Attempt; attempt&(attempt-1) == 0 {
+		message := fmt.Sprintf("%s: attempt %d failed and will be repeated: %v", step, attempt, cause)
+		key := fmt.Sprintf("%s/%s/%d", r.Decision.Key, step, attempt)
+		return errors.Join(cause, a.DB.AddEvent(ctx, r.ID, "retry", key, message))
+	}
+	return cause
+}

@@ -1,0 +1,130 @@
+package activities
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Archive stores an ended request as plain files beside the served folders, readable without pidflow.
+func (a *Activities) Archive(ctx context.Context, id uuid.UUID) (Card, error) {
+	r, err := a.request(ctx, id)
+	if err != nil || r.Stage == models.Archived {
+		return a.cardOr(ctx, r, err)
+	}
+	if r.Outcome == models.Minted {
+		err = a.archiveDataset(ctx, r)
+	}
+	if err == nil {
+		err = a.archiveHistory(ctx, id)
+	}
+	if err != nil {
+		return Card{}, a.retrying(ctx, r, "Archive the request", err)
+	}
+	card, err := a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
+		r.Stage = models.Archived
+		return tx.AddEvent(ctx, id, "archived", "", "Archived the request.")
+	})
+	if err == nil && card.Version != r.Version+1 {
+		err = a.archiveHistory(ctx, id) // Someone commented meanwhile.
+	}
+	return card, err
+}
+
+func (a *Activities) archiveDataset(ctx context.Context, r models.Request) error {
+	avus, err := a.Folders.PublishedAVUs(ctx, r)
+	if err != nil {
+		return err
+	}
+	record, _, _ := datacite.Read(avus)
+	files, err := manifest.Open(a.Folders.SealedManifest(r.ID))
+	if err != nil {
+		return err
+	}
+	defer files.Close()
+	if err := os.Remove(a.Folders.WorkingManifest(r.FolderID)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return errors.Join(
+		a.archiveFile(r.ID, "manifest-sha256.txt", files.WriteSHA256Sums),
+		a.archiveFile(r.ID, "avus.json", asJSON(avuDocument{AVUs: avus})),
+		a.archiveFile(r.ID, "datacite.xml", func(w io.Writer) error {
+			_, err := w.Write(record.XML())
+			return err
+		}),
+	)
+}
+
+type avuDocument struct {
+	AVUs []datacite.AVU `json:"avus"`
+}
+
+// archivedRequest is the format of request.json.
+type archivedRequest struct {
+	ID           uuid.UUID             `json:"id"`
+	Type         models.IdentifierType `json:"type"`
+	Folder       uuid.UUID             `json:"folder"`
+	OriginalPath string                `json:"original_path"`
+	RequestedBy  string                `json:"requested_by"`
+	Outcome      models.Stage          `json:"outcome"`
+	PermanentID  string                `json:"permanent_id,omitempty"`
+	Test         bool                  `json:"test,omitempty"`
+	History      []models.Entry        `json:"history"`
+	Events       []models.Event        `json:"events"`
+	Waivers      []models.Waiver       `json:"waivers"`
+}
+
+func (a *Activities) archiveHistory(ctx context.Context, id uuid.UUID) error {
+	r, err := a.request(ctx, id)
+	if err != nil {
+		return err
+	}
+	history, historyErr := a.DB.History(ctx, id)
+	events, eventsErr := a.DB.Events(ctx, id)
+	waivers, waiversErr := a.DB.Waivers(ctx, id)
+	if err := errors.Join(historyErr, eventsErr, waiversErr); err != nil {
+		return err
+	}
+	return a.archiveFile(id, "request.json", asJSON(archivedRequest{
+		ID: id, Type: r.Type, Folder: r.FolderID, OriginalPath: r.OriginalPath, RequestedBy: r.Requester, Outcome: r.Outcome,
+		PermanentID: r.PermanentID(), Test: r.Test, History: history, Events: events, Waivers: waivers,
+	}))
+}
+
+func asJSON(value any) func(io.Writer) error {
+	return func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetEscapeHTML(false)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(value)
+	}
+}
+
+// archiveFile writes one of a request's files so that it is there whole or not at all.
+func (a *Activities) archiveFile(id uuid.UUID, name string, write func(io.Writer) error) error {
+	dir := a.Folders.RecordDir(id)
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	file, err := os.CreateTemp(dir, "."+name+"-*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name())
+	buffered := bufio.NewWriter(file)
+	if err := errors.Join(write(buffered), buffered.Flush(), file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), filepath.Join(dir, name))
+}

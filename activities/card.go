@@ -1,0 +1,144 @@
+package activities
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Card is what a workflow knows of its request: enough to decide and to show, and of a bounded size
+// whatever the dataset. Every activity that changes a request returns a new one.
+type Card struct {
+	ID uuid.UUID `json:"id"`
+	// Version tells which of two cards is newer.
+	Version    int64                 `json:"version"`
+	Type       models.IdentifierType `json:"type"`
+	Stage      models.Stage          `json:"stage"`
+	Outcome    models.Stage          `json:"outcome,omitempty"`
+	Status     string                `json:"status"`
+	Turn       models.Turn           `json:"turn,omitempty"`
+	Requester  string                `json:"requester"`
+	Assignee   string                `json:"assignee,omitempty"`
+	Folder     string                `json:"folder"`
+	Title      string                `json:"title"`
+	Byline     string                `json:"byline"`
+	Identifier string                `json:"identifier,omitempty"`
+	Test       bool                  `json:"test,omitempty"`
+	ReviewURL  string                `json:"review_url"`
+	LandingURL string                `json:"landing_url,omitempty"`
+	// History holds the last few entries, cut short.
+	History []models.Entry `json:"history"`
+	// Checks is nil until the first checks have ended.
+	Checks *CheckSummary `json:"checks,omitempty"`
+	// Unchecked says that the folder has changed since.
+	Unchecked bool `json:"unchecked,omitempty"`
+	// Refusal is why the last decision could not be carried out.
+	Refusal  *problem.Refusal `json:"refusal,omitempty"`
+	OwesMail bool             `json:"owes_mail,omitempty"`
+	FollowUp *FollowUp        `json:"follow_up,omitempty"`
+}
+
+// CheckSummary is the head of a check report.
+type CheckSummary struct {
+	Revision string `json:"revision"`
+	Files    int    `json:"files"`
+	Bytes    int64  `json:"bytes"`
+	Errors   int    `json:"errors"`
+	Warnings int    `json:"warnings"`
+	// Findings holds the first few, errors first.
+	Findings []checks.Finding `json:"findings,omitempty"`
+}
+
+// How much of a request a card carries.
+const (
+	cardEntries  = 5
+	cardFindings = 6
+	cardText     = 160
+)
+
+// Describe returns a request's card.
+func (a *Activities) Describe(ctx context.Context, id uuid.UUID) (Card, error) {
+	r, err := a.request(ctx, id)
+	if err != nil {
+		return Card{}, err
+	}
+	return a.card(ctx, r)
+}
+
+func (a *Activities) card(ctx context.Context, r models.Request) (c Card, err error) {
+	c = Card{
+		ID: r.ID, Version: r.Version, Type: r.Type, Stage: r.Stage, Outcome: r.Outcome, Status: r.Status, Turn: r.Turn,
+		Requester: r.Requester, Assignee: r.Assignee, Folder: r.FolderName, Title: models.Clip(r.Title, cardText), Byline: r.Byline,
+		Identifier: r.PermanentID(), Test: r.Test, ReviewURL: a.Site.ReviewPage(r.ID),
+	}
+	if c.Identifier != "" {
+		c.LandingURL = a.Site.Landing(c.Identifier)
+	}
+	if r.Refusal != "" {
+		if err := json.Unmarshal([]byte(r.Refusal), &c.Refusal); err != nil {
+			return c, err
+		}
+	}
+	if c.History, err = a.DB.RecentHistory(ctx, r.ID, cardEntries); err != nil {
+		return c, err
+	}
+	for i := range c.History {
+		c.History[i].Comments = models.Clip(c.History[i].Comments, cardText)
+	}
+	if c.OwesMail, err = a.DB.OwesMail(ctx, r.ID); err != nil {
+		return c, err
+	}
+	err = a.addChecks(ctx, r, &c)
+	return c, err
+}
+
+func (a *Activities) addChecks(ctx context.Context, r models.Request, c *Card) error {
+	stored, err := a.DB.Report(ctx, r.ID)
+	if errors.Is(err, models.ErrNotFound) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	report, err := folders.Findings(stored)
+	if err != nil {
+		return err
+	}
+	c.Checks = &CheckSummary{Revision: stored.Revision, Files: report.Files, Bytes: report.Bytes, Errors: report.Errors, Warnings: report.Warnings}
+	for _, f := range report.Findings[:min(len(report.Findings), cardFindings)] {
+		c.Checks.Findings = append(c.Checks.Findings, checks.Finding{
+			Check: f.Check, Severity: f.Severity,
+			Place: models.Clip(f.Place, cardText/2), Message: models.Clip(f.Message, cardText), Fix: models.Clip(f.Fix, cardText),
+		})
+	}
+	if !r.Stage.InReview() {
+		return nil
+	}
+	c.FollowUp = a.FollowUps.next(r, stored)
+	f, err := a.DB.Folder(ctx, r.FolderID)
+	c.Unchecked = f.Unchecked
+	return err
+}
+
+// label gives a request the short forms of its record that lists and cards show.
+func label(r *models.Request, record *datacite.Record) {
+	const named = 4
+	names := make([]string, 0, named)
+	for _, creator := range record.Creators[:min(len(record.Creators), named)] {
+		names = append(names, models.Clip(creator.Name, 60))
+	}
+	r.Title, r.Byline = models.Clip(record.Title(), 1000), strings.Join(names, "; ")
+	if rest := len(record.Creators) - named; rest > 0 {
+		r.Byline += fmt.Sprintf("; and %d more", rest)
+	}
+}

@@ -1,0 +1,4 @@
+package activities
+
+// COARConfig is what the COAR Notify activities need.
+type COARConfig struct{}

@@ -1,0 +1,91 @@
+package activities
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/models"
+)
+
+// FollowUpKind is a reason to write to someone when nothing has happened.
+type FollowUpKind string
+
+// The follow-ups. Each value reads as the summary of its timer.
+const (
+	RemindCurators  FollowUpKind = "Remind the curators"
+	RemindRequester FollowUpKind = "Remind the requester"
+	GoneQuiet       FollowUpKind = "Tell the curators that it has gone quiet"
+	MailFindings    FollowUpKind = "Mail the new findings"
+)
+
+// FollowUp is the next mail that falls due if nobody acts.
+type FollowUp struct {
+	Kind FollowUpKind `json:"kind"`
+	// Since and After give the moment: it is due After that long from Since.
+	Since models.Millis `json:"since"`
+	After time.Duration `json:"after"`
+}
+
+// Due returns when the follow-up should go out.
+func (f FollowUp) Due() time.Time { return f.Since.Add(f.After).Time() }
+
+// mostReminders is how often curators are reminded of one silence. The gaps double, so with the
+// default of a week the last comes after more than a year.
+const mostReminders = 6
+
+// next returns the follow-up that a request in review is heading for, or nil.
+func (f FollowUps) next(r models.Request, report models.Report) *FollowUp {
+	silence := func(kind FollowUpKind, after time.Duration) *FollowUp {
+		return &FollowUp{Kind: kind, Since: r.DateUpdated, After: after}
+	}
+	switch pending := r.Turn == models.RequestersTurn; {
+	case report.Digest != report.MailedDigest && f.Findings > 0:
+		return &FollowUp{Kind: MailFindings, Since: report.Date, After: f.Findings}
+	case !pending && f.Curators > 0 && r.Reminders < mostReminders:
+		return silence(RemindCurators, f.Curators*(1<<(r.Reminders+1)-1))
+	case pending && f.Requester > 0 && r.Reminders == 0:
+		return silence(RemindRequester, f.Requester)
+	case pending && f.Quiet > 0 && (r.Reminders == 0 || r.Reminders == 1 && f.Requester > 0):
+		return silence(GoneQuiet, f.Requester+f.Quiet)
+	}
+	return nil
+}
+
+// FollowUp sends the mail that has fallen due, unless someone has acted meanwhile.
+func (a *Activities) FollowUp(ctx context.Context, id uuid.UUID, due FollowUp) (Card, error) {
+	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
+		report, err := tx.Report(ctx, id)
+		if err != nil {
+			return err
+		}
+		if next := a.FollowUps.next(*r, report); !r.Stage.InReview() || next == nil || *next != due {
+			return nil
+		}
+		key := fmt.Sprintf("follow-up/%d", r.Version)
+		if due.Kind == MailFindings {
+			return a.mailFindings(ctx, tx, *r, key, report)
+		}
+		r.Reminders++
+		l := a.reminder(*r, due.Kind)
+		if err := tx.AddEvent(ctx, id, "reminder", key, l.subject); err != nil {
+			return err
+		}
+		return a.post(ctx, tx, *r, key, l)
+	})
+}
+
+func (a *Activities) mailFindings(ctx context.Context, tx *models.DB, r models.Request, key string, stored models.Report) error {
+	report, err := folders.Findings(stored)
+	if err != nil {
+		return err
+	}
+	stored.MailedDigest = stored.Digest
+	if err := tx.SaveReport(ctx, stored); err != nil {
+		return err
+	}
+	return a.post(ctx, tx, r, key, a.reportLetter(r, toRequester, report), a.reportLetter(r, toCurators, report))
+}

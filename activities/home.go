@@ -1,0 +1,118 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/registrar"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+func goingHome(r models.Request) bool {
+	return (r.Stage == models.Declined || r.Stage == models.Cancelled) && r.Outcome == ""
+}
+
+// SendHome ends a declined or cancelled request: it deletes any reservation, then returns the folder.
+// If the identifier turns out to be public, the folder stays, for the mint to be finished.
+func (a *Activities) SendHome(ctx context.Context, id uuid.UUID) (Card, error) {
+	r, f, err := a.load(ctx, id)
+	if err != nil || !goingHome(r) {
+		return a.cardOr(ctx, r, err)
+	}
+	err = a.release(ctx, r)
+	if errors.Is(err, registrar.ErrPermanent) {
+		return a.reopen(ctx, r, problem.Refuse(problem.Conflict,
+			"The identifier %s is already public at the registrar, so the request cannot end without it. Mint again to finish publishing.", r.ChosenName()))
+	}
+	if err != nil {
+		return Card{}, a.retrying(ctx, r, "Delete the reservation", err)
+	}
+	if err := a.moveHome(ctx, f); err != nil {
+		return Card{}, a.retrying(ctx, r, "Move home", err)
+	}
+	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
+		if !goingHome(*r) {
+			return nil
+		}
+		r.Outcome = r.Stage
+		home, err := arrive(ctx, tx, f.ID, models.Home, func(f *models.Folder) { f.Locked, f.Unchecked = false, false })
+		if err != nil {
+			return err
+		}
+		if err := tx.AddEvent(ctx, id, "returned", "", "Moved the folder to "+folders.Location(home).Path()+"."); err != nil {
+			return err
+		}
+		return a.post(ctx, tx, *r, "ended", a.ending(*r, home)...)
+	})
+}
+
+// release deletes the request's reservation, if it has one.
+func (a *Activities) release(ctx context.Context, r models.Request) error {
+	service, known := a.Registrars.Named(r.Registrar)
+	if r.Name == nil || !known {
+		return nil
+	}
+	state, err := service.Look(ctx, *r.Name)
+	if err != nil || state.Request != r.ID {
+		return err
+	}
+	if state.Status != registrar.Reserved {
+		return registrar.ErrPermanent
+	}
+	err = service.Release(ctx, *r.Name)
+	if refusal, refused := errors.AsType[*registrar.Refusal](err); refused {
+		// A reservation never resolves, so one left behind harms nobody.
+		return a.DB.AddEvent(ctx, r.ID, "reservation", "kept", fmt.Sprintf("The reservation %s could not be deleted: %s", *r.Name, refusal.Reason))
+	}
+	if err != nil {
+		return err
+	}
+	return a.DB.AddEvent(ctx, r.ID, "reservation", "deleted", "Deleted the reservation "+*r.Name+".")
+}
+
+// moveHome moves a folder to its owner's home, under the first name that is free there.
+func (a *Activities) moveHome(ctx context.Context, f models.Folder) error {
+	if f.Area == models.Home {
+		return nil
+	}
+	for attempt := 1; ; attempt++ {
+		if f.HomeName != nil {
+			err := a.move(ctx, f, models.Home, storage.Access{OwnerWrites: true})
+			if errors.Is(err, storage.ErrNotFound) {
+				return nil // Someone removed it from staging, so there is nothing to return.
+			}
+			if !errors.Is(err, storage.ErrExists) {
+				return err
+			}
+		}
+		name := homeName(f.Name, attempt)
+		claimed, err := a.DB.ChangeFolder(ctx, f.ID, func(_ *models.DB, f *models.Folder) error {
+			f.HomeName, f.NextArea = &name, models.Home
+			return nil
+		})
+		switch {
+		case errors.Is(err, models.ErrDuplicate):
+			f.HomeName = nil
+		case err != nil:
+			return err
+		default:
+			f = claimed
+		}
+	}
+}
+
+// homeName returns "name", then "name (2)", "name (3)" and so on, within a file name's 255 bytes.
+func homeName(name string, attempt int) string {
+	if attempt == 1 {
+		return name
+	}
+	suffix := fmt.Sprintf(" (%d)", attempt)
+	return strings.ToValidUTF8(name[:min(len(name), 255-len(suffix))], "") + suffix
+}

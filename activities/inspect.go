@@ -1,0 +1,70 @@
+package activities
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Inspect runs the checks on a staged folder. The first report goes out with the curators' mail.
+func (a *Activities) Inspect(ctx context.Context, id uuid.UUID) (Card, error) {
+	r, f, err := a.load(ctx, id)
+	if err != nil || f.Area != models.Staging {
+		return a.cardOr(ctx, r, err)
+	}
+	// Cleared before the scan, so that a write during it asks for another.
+	if err := setUnchecked(ctx, a.DB, f.ID, false); err != nil {
+		return Card{}, err
+	}
+	checked, err := a.Folders.Check(ctx, f, id)
+	if err != nil {
+		return Card{}, a.retrying(ctx, r, "Check the folder", err)
+	}
+	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error { return a.saveReport(ctx, tx, r, f, checked) })
+}
+
+func setUnchecked(ctx context.Context, db *models.DB, folder uuid.UUID, unchecked bool) error {
+	_, err := db.ChangeFolder(ctx, folder, func(_ *models.DB, f *models.Folder) error {
+		f.Unchecked = unchecked
+		return nil
+	})
+	return err
+}
+
+func (a *Activities) saveReport(ctx context.Context, tx *models.DB, r *models.Request, f models.Folder, checked folders.Checked) error {
+	if checked.Record.Title() != "" {
+		label(r, checked.Record)
+	}
+	body, err := json.Marshal(checked.Report)
+	if err != nil {
+		return err
+	}
+	previous, err := tx.Report(ctx, r.ID)
+	first := errors.Is(err, models.ErrNotFound)
+	if err != nil && !first {
+		return err
+	}
+	report := models.Report{
+		RequestID: r.ID, Revision: checked.Revision, Body: string(body), Date: models.Now(),
+		Digest: checked.Report.Digest(), MailedDigest: previous.MailedDigest,
+	}
+	if first {
+		report.MailedDigest = report.Digest
+		if err := a.post(ctx, tx, *r, "checked", a.firstReport(*r, f, checked.Report)...); err != nil {
+			return err
+		}
+	}
+	if report.Digest != previous.Digest {
+		message := fmt.Sprintf("Checked revision %s: %s.", report.Revision, tally(checked.Report))
+		if err := tx.AddEvent(ctx, r.ID, "checked", fmt.Sprint(r.Version), message); err != nil {
+			return err
+		}
+	}
+	return tx.SaveReport(ctx, report)
+}

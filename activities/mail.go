@@ -1,0 +1,141 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/mail"
+	"github.com/pidflow/pidflow/models"
+)
+
+// audience is who a letter is for.
+type audience string
+
+const (
+	toRequester audience = "requester"
+	toCurators  audience = "curators"
+)
+
+// letter is a mail about a request, before it has recipients.
+type letter struct {
+	to      audience
+	subject string
+	blocks  []mail.Block
+}
+
+// receiptKey names the requester's first mail, which starts the request's thread.
+const receiptKey = "receipt"
+
+// post stores letters as owed, in the transaction that makes them true. One key stores them once.
+func (a *Activities) post(ctx context.Context, tx *models.DB, r models.Request, key string, letters ...letter) error {
+	thread := a.Site.MessageID(r.ID)
+	for _, l := range letters {
+		recipients, err := a.recipients(ctx, tx, r, l.to)
+		if err != nil {
+			return err
+		}
+		text, html := mail.Letter{Site: a.Site.Name, Heading: l.subject, Test: r.Test && r.Name != nil, Blocks: l.blocks}.Render()
+		for _, to := range recipients {
+			id := uuid.NewSHA1(r.ID, []byte(strings.Join([]string{key, string(l.to), to.Email}, "\n")))
+			m := models.Mail{
+				ID: id, RequestID: &r.ID, Recipient: to.Email, ToName: strings.TrimSpace(to.FirstName + " " + to.LastName),
+				Subject: l.subject, Text: text, HTML: html, MessageID: a.Site.MessageID(id), InReplyTo: thread,
+			}
+			if key == receiptKey {
+				m.MessageID, m.InReplyTo = thread, ""
+			}
+			if err := tx.AddMail(ctx, m); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (a *Activities) recipients(ctx context.Context, tx *models.DB, r models.Request, to audience) ([]models.User, error) {
+	switch {
+	case to == toRequester:
+		requester, err := tx.User(ctx, r.Requester)
+		return []models.User{requester}, err
+	case a.CuratorsEmail != "":
+		return []models.User{{Email: a.CuratorsEmail}}, nil
+	}
+	return tx.Curators(ctx)
+}
+
+// SendOwedMail tries each of a request's new mails once, and returns all that still wait.
+// Those are for the caller to hand to workflows of their own.
+func (a *Activities) SendOwedMail(ctx context.Context, request uuid.UUID) (waiting []uuid.UUID, err error) {
+	mails, err := a.DB.WaitingMails(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	var outage error
+	for _, m := range mails {
+		state := models.MailWaiting
+		if m.Attempts == 0 {
+			// After one failure the rest are not tried: a silent server would take its time over each.
+			failure := outage
+			if failure == nil {
+				failure = a.send(ctx, m)
+			}
+			if state, err = a.settle(ctx, m, failure); err != nil {
+				return nil, err
+			}
+			if state == models.MailWaiting {
+				outage = failure
+			}
+		}
+		if state == models.MailWaiting {
+			waiting = append(waiting, m.ID)
+		}
+	}
+	return waiting, nil
+}
+
+// SendMail sends one waiting mail, and says what became of it. It fails for as long as it is worth retrying.
+func (a *Activities) SendMail(ctx context.Context, id uuid.UUID) (models.MailState, error) {
+	m, err := a.DB.Mail(ctx, id)
+	if errors.Is(err, models.ErrNotFound) {
+		return models.MailRejected, nil
+	}
+	if err != nil || m.State != models.MailWaiting {
+		return m.State, err
+	}
+	failure := a.send(ctx, m)
+	state, err := a.settle(ctx, m, failure)
+	if err == nil && state == models.MailWaiting {
+		err = failure
+	}
+	return state, err
+}
+
+func (a *Activities) send(ctx context.Context, m models.Mail) error {
+	return a.Mailer.Send(ctx, mail.Message{
+		From: a.MailFrom, To: m.Recipient, ToName: m.ToName, Subject: m.Subject, Text: m.Text, HTML: m.HTML,
+		MessageID: m.MessageID, InReplyTo: m.InReplyTo, Date: m.Created.Time(),
+	})
+}
+
+// settle records how an attempt to send a mail ended.
+func (a *Activities) settle(ctx context.Context, m models.Mail, failure error) (models.MailState, error) {
+	state, reason := models.MailSent, ""
+	message := fmt.Sprintf("Mailed %s: %s", m.Recipient, m.Subject)
+	if _, rejected := errors.AsType[*mail.Rejected](failure); rejected {
+		state, reason = models.MailRejected, failure.Error()
+		message = fmt.Sprintf("Mail to %s was rejected: %s", m.Recipient, reason)
+	} else if failure != nil {
+		state, reason = models.MailWaiting, failure.Error()
+		message = fmt.Sprintf("Mail to %s waits and will be tried again: %s", m.Recipient, reason)
+	}
+	return state, a.DB.Write(ctx, func(tx *models.DB) error {
+		if err := tx.RecordAttempt(ctx, m, state, reason); err != nil || m.RequestID == nil {
+			return err
+		}
+		return tx.AddEvent(ctx, *m.RequestID, "mail", m.ID.String()+"/"+string(state), message)
+	})
+}

@@ -1,0 +1,232 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/registrar"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// mostNames bounds the search for a free name. Even a second one takes a registrar that is at fault.
+const mostNames = 5
+
+// Reserve stores the request's name, once, and then claims it at the registrar.
+func (a *Activities) Reserve(ctx context.Context, id uuid.UUID) error {
+	r, err := a.request(ctx, id)
+	if err != nil || r.Stage != models.Minting || r.InDoubt {
+		return err
+	}
+	return a.retrying(ctx, r, "Reserve the name", refused(a.reserve(ctx, r)))
+}
+
+func (a *Activities) reserve(ctx context.Context, r models.Request) error {
+	service, err := a.Registrars.For(string(r.Type), r.Registrar)
+	if err != nil {
+		return err
+	}
+	for range mostNames {
+		if r.Name == nil || r.Registrar != service.Key {
+			if r, err = a.chooseName(ctx, r, service); err != nil {
+				return err
+			}
+		}
+		entry, err := a.entry(ctx, r, service)
+		if err != nil {
+			return err
+		}
+		if err = service.Reserve(ctx, entry); err == nil {
+			return a.DB.AddEvent(ctx, r.ID, "reserved", entry.Name, "Reserved "+shown(entry.Name, r.Test)+".")
+		}
+		if !errors.Is(err, registrar.ErrTaken) {
+			return err
+		}
+		if r, err = a.giveUpName(ctx, r.ID, entry.Name); err != nil {
+			return err
+		}
+	}
+	return &registrar.Refusal{Reason: "every name that was tried belongs to another identifier"}
+}
+
+// chooseName stores a name unless the request has got one meanwhile: the first to be stored is the only one.
+func (a *Activities) chooseName(ctx context.Context, r models.Request, service registrar.Service) (models.Request, error) {
+	name, err := service.Name(ctx, r.ID, r.NameAttempt)
+	if err != nil {
+		return r, err
+	}
+	return a.DB.ChangeRequest(ctx, r.ID, func(_ *models.DB, r *models.Request) error {
+		if r.Name == nil || r.Registrar != service.Key {
+			r.Name, r.Registrar, r.Test = &name, service.Key, service.IsTest()
+		}
+		return nil
+	})
+}
+
+func (a *Activities) giveUpName(ctx context.Context, id uuid.UUID, name string) (models.Request, error) {
+	return a.DB.ChangeRequest(ctx, id, func(tx *models.DB, r *models.Request) error {
+		if r.ChosenName() != name {
+			return nil
+		}
+		r.Name, r.NameAttempt = nil, r.NameAttempt+1
+		return tx.AddEvent(ctx, id, "name-taken", name, name+" belongs to another identifier, so another name is chosen.")
+	})
+}
+
+// entry returns the identifier as its registrar should hold it.
+func (a *Activities) entry(ctx context.Context, r models.Request, service registrar.Registrar) (registrar.Entry, error) {
+	record, err := a.Folders.PublishedRecord(ctx, r)
+	if err != nil {
+		return registrar.Entry{}, err
+	}
+	sent, _ := record.ForSchema(service.Schema())
+	return registrar.Entry{Name: r.ChosenName(), Request: r.ID, Target: a.Site.Landing(r.ChosenName()), XML: sent.XML()}, nil
+}
+
+// refused makes a registrar's definite no final, with its reason for the curator.
+func refused(err error) error {
+	if refusal, ok := errors.AsType[*registrar.Refusal](err); ok {
+		err = problem.Refuse(problem.BadRequest, "The registrar refused: %s", refusal.Reason)
+	}
+	return Final(err)
+}
+
+// OpenFolder moves the folder to curated and lets the public read it, so that the landing page
+// answers before the identifier does.
+func (a *Activities) OpenFolder(ctx context.Context, id uuid.UUID) error {
+	r, f, err := a.load(ctx, id)
+	if err != nil || r.Stage != models.Minting {
+		return err
+	}
+	err = a.move(ctx, f, models.Curated, storage.Access{Public: true})
+	if errors.Is(err, storage.ErrExists) {
+		return Final(curatedNameTaken(folders.LocationIn(f, models.Curated).Path()))
+	}
+	if err != nil {
+		return a.retrying(ctx, r, "Move to curated", err)
+	}
+	return a.DB.Write(ctx, func(tx *models.DB) error {
+		public, err := arrive(ctx, tx, f.ID, models.Curated, func(f *models.Folder) { f.Public = true })
+		if err != nil {
+			return err
+		}
+		return tx.AddEvent(ctx, id, "opened", r.Decision.Key, "Moved the folder to "+folders.Location(public).Path()+" and opened it to the public.")
+	})
+}
+
+// Publish makes the identifier public, which cannot be undone, and confirms that it is.
+// It returns a refusal only when the identifier is not public and no call can still make it so.
+func (a *Activities) Publish(ctx context.Context, id uuid.UUID) error {
+	r, err := a.request(ctx, id)
+	if err != nil || r.Stage != models.Minting {
+		return err
+	}
+	return a.retrying(ctx, r, "Make the identifier public", a.publish(ctx, r))
+}
+
+func (a *Activities) publish(ctx context.Context, r models.Request) error {
+	service, known := a.Registrars.Named(r.Registrar)
+	if !known {
+		return fmt.Errorf("the registrar %s is no longer in the settings; put it back, so that this mint can end", r.Registrar)
+	}
+	entry, err := a.entry(ctx, r, service)
+	if err != nil {
+		return err
+	}
+	earlier, err := a.setDoubt(ctx, r.ID, true)
+	if err != nil {
+		return err
+	}
+	err = service.Publish(ctx, entry)
+	refusal, definite := errors.AsType[*registrar.Refusal](err)
+	if !earlier && (definite || errors.Is(err, registrar.ErrUnavailable)) {
+		if _, err := a.setDoubt(ctx, r.ID, false); err != nil {
+			return err
+		}
+	}
+	if err != nil && !definite {
+		return err
+	}
+	// Both success and refusal are put to the registrar: an earlier call may have got through.
+	state, err := service.Look(ctx, entry.Name)
+	switch {
+	case err != nil:
+		return fmt.Errorf("confirm the identifier: %s", err.Error())
+	case state.Status == registrar.Public && state.Request == r.ID && (definite || state.Target == entry.Target):
+		return nil
+	case !definite:
+		return fmt.Errorf("the registrar took %s but shows it as %s", entry.Name, state.Status)
+	case earlier:
+		return a.fence(ctx, r, service, refusal)
+	}
+	return refused(refusal)
+}
+
+// fence deletes the reservation, so that an earlier call that is still on its way cannot make the name
+// public after the mint is undone. Unless that works, the mint can only go forward.
+func (a *Activities) fence(ctx context.Context, r models.Request, service registrar.Registrar, refusal *registrar.Refusal) error {
+	if err := service.Release(ctx, r.ChosenName()); err != nil {
+		return fmt.Errorf("%s; an earlier call may still arrive, so the mint goes on (deleting the reservation: %s)", refusal.Error(), err.Error())
+	}
+	if _, err := a.setDoubt(ctx, r.ID, false); err != nil {
+		return err
+	}
+	return refused(refusal)
+}
+
+// setDoubt records whether a call to publish may have arrived, and returns what was recorded before.
+func (a *Activities) setDoubt(ctx context.Context, id uuid.UUID, inDoubt bool) (before bool, err error) {
+	_, err = a.DB.ChangeRequest(ctx, id, func(_ *models.DB, r *models.Request) error {
+		if r.Stage != models.Minting {
+			return fmt.Errorf("the request is %s, no longer minting", r.Stage)
+		}
+		before, r.InDoubt = r.InDoubt, inDoubt
+		return nil
+	})
+	return before, err
+}
+
+// RecordMint writes the identifier and date into the folder's metadata, completes the request and mails everyone.
+func (a *Activities) RecordMint(ctx context.Context, id uuid.UUID) (Card, error) {
+	r, f, err := a.load(ctx, id)
+	if err != nil || r.Stage != models.Minting {
+		return a.cardOr(ctx, r, err)
+	}
+	avus, err := a.Folders.PublishedAVUs(ctx, r)
+	if err != nil {
+		return Card{}, err
+	}
+	a.Log.InfoContext(ctx, "minted", "request", id, "identifier", shown(r.ChosenName(), r.Test))
+	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
+		if r.Stage != models.Minting {
+			return nil
+		}
+		r.Stage, r.Outcome, r.InDoubt, r.DateMinted = models.Minted, models.Minted, false, models.Now()
+		if err := tx.SetMetadata(ctx, f.ID, folders.EncodeAVUs(avus)); err != nil {
+			return err
+		}
+		if err := tx.IndexTitle(ctx, id, checks.TitleKeys(r.Title)); err != nil {
+			return err
+		}
+		comments := fmt.Sprintf("The %s is %s.\n\nCite it as %s\n\nThe data is public in %s.",
+			r.Type, shown(r.PermanentID(), r.Test), a.Site.Link(r.PermanentID(), r.Test), folders.Location(f).Path())
+		if _, err := tx.AddEntry(ctx, r, models.Entry{Key: "minted", Status: models.StatusCompletion, UpdatedBy: r.Decision.By, Comments: comments}); err != nil {
+			return err
+		}
+		return a.post(ctx, tx, *r, "minted", a.completion(*r, f)...)
+	})
+}
+
+// shown returns an identifier for people to read, saying so if it is a test.
+func shown(identifier string, test bool) string {
+	if test {
+		return identifier + " (a test identifier)"
+	}
+	return identifier
+}

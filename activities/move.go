@@ -1,0 +1,52 @@
+package activities
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// move takes a locked folder to an area on disk and sets its mode there. The database follows with arrive.
+func (a *Activities) move(ctx context.Context, f models.Folder, to models.Area, access storage.Access) error {
+	destination := folders.LocationIn(f, to)
+	if f.Area != to {
+		if err := a.setOff(ctx, f, to); err != nil {
+			return err
+		}
+		// The worker sends heartbeats for every activity, so the move need not report progress.
+		if err := a.Folders.Store.Move(ctx, f.ID, folders.Location(f), destination, func() {}); err != nil {
+			return err
+		}
+	}
+	return a.Folders.Store.SetAccess(ctx, destination, access)
+}
+
+// setOff records where a folder is going, so that readers find it there as soon as it has moved.
+func (a *Activities) setOff(ctx context.Context, f models.Folder, to models.Area) error {
+	if f.NextArea == to {
+		return nil
+	}
+	_, err := a.DB.ChangeFolder(ctx, f.ID, func(_ *models.DB, f *models.Folder) error {
+		f.NextArea = to
+		return nil
+	})
+	return err
+}
+
+// arrive records that a folder is in an area, and gives up the name that it no longer needs.
+func arrive(ctx context.Context, tx *models.DB, id uuid.UUID, area models.Area, also func(*models.Folder)) (models.Folder, error) {
+	return tx.ChangeFolder(ctx, id, func(_ *models.DB, f *models.Folder) error {
+		if area == models.Home {
+			f.Name, f.NameKey = folders.LocationIn(*f, models.Home).Name, nil
+		} else {
+			f.HomeName = nil
+		}
+		f.Area, f.NextArea = area, ""
+		also(f)
+		return nil
+	})
+}

@@ -1,0 +1,4 @@
+package activities
+
+// ORCIDConfig is what the ORCID activities need.
+type ORCIDConfig struct{}

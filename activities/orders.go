@@ -1,0 +1,210 @@
+package activities
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Order is what a person asked of a request. Each activity reads the fields that it needs.
+type Order struct {
+	Request uuid.UUID `json:"request"`
+	// Key is the same for every delivery of one order, which therefore takes effect once.
+	Key      string `json:"key"`
+	By       string `json:"by"`
+	Status   string `json:"status,omitempty"`
+	Comments string `json:"comments,omitempty"`
+	Revision string `json:"revision,omitempty"`
+	Path     string `json:"path,omitempty"`
+	Curator  string `json:"curator,omitempty"`
+}
+
+// Undecided says why a request can no longer be minted, declined or cancelled, or returns nil.
+func Undecided(stage, outcome models.Stage, identifier string) error {
+	switch ending := cmp.Or(outcome, stage); ending {
+	case models.Staged, models.Failed:
+		return nil
+	case models.Minted:
+		return problem.Refuse(problem.BadRequest, "This request is already completed: its identifier is %s.", identifier).
+			With(problem.Context{PermanentID: identifier})
+	case models.Minting:
+		return problem.Refuse(problem.Conflict, "This request is being minted. That goes on by itself, and its details will show how it ends.")
+	case models.Declined, models.Cancelled:
+		return problem.Refuse(problem.BadRequest, "This request was %s. Its folder can be submitted again.", ending)
+	default:
+		return problem.Refuse(problem.Conflict, "This request's folder is still on its way to staging. Try again in a moment.")
+	}
+}
+
+// SetStatus adds a curator's update to the history and mails the requester. It never mints or moves anything.
+func (a *Activities) SetStatus(ctx context.Context, o Order) (Card, error) {
+	return a.addEntry(ctx, o, func(r *models.Request) letter {
+		if r.Stage.InReview() {
+			r.PassTurn(turnAfter(*r, o))
+		}
+		return a.statusLetter(*r, o.Comments)
+	})
+}
+
+// turnAfter says whose turn a curator's update makes it. A bare comment leaves the turn where it is.
+func turnAfter(r models.Request, o Order) models.Turn {
+	switch o.Status {
+	case "":
+		return r.Turn
+	case models.StatusPending:
+		return models.RequestersTurn
+	}
+	return models.CuratorsTurn
+}
+
+// Comment adds the requester's answer to the history and mails the curators, whose turn it then is.
+func (a *Activities) Comment(ctx context.Context, o Order) (Card, error) {
+	return a.addEntry(ctx, o, func(r *models.Request) letter {
+		if r.Stage.InReview() {
+			r.PassTurn(models.CuratorsTurn)
+		}
+		return a.commentLetter(*r, o.Comments)
+	})
+}
+
+func (a *Activities) addEntry(ctx context.Context, o Order, then func(*models.Request) letter) (Card, error) {
+	card, err := a.change(ctx, o.Request, func(tx *models.DB, r *models.Request) error {
+		added, err := tx.AddEntry(ctx, r, models.Entry{Key: o.Key, Status: o.Status, Comments: o.Comments, UpdatedBy: o.By})
+		if err != nil || !added {
+			return err
+		}
+		return a.post(ctx, tx, *r, o.Key, then(r))
+	})
+	if err == nil && card.Stage == models.Archived {
+		err = a.archiveHistory(ctx, o.Request)
+	}
+	return card, err
+}
+
+// BeginMint records the order to mint, and ends all writing to the folder.
+func (a *Activities) BeginMint(ctx context.Context, o Order) (Card, error) {
+	r, f, err := a.load(ctx, o.Request)
+	if err != nil {
+		return Card{}, err
+	}
+	if r.Stage.InReview() {
+		if _, err := a.Registrars.For(string(r.Type), r.Registrar); err != nil {
+			return Card{}, Final(err)
+		}
+		if _, _, err := a.Folders.Stat(ctx, f); errors.Is(err, storage.ErrNotFound) {
+			return Card{}, Final(problem.Refuse(problem.NotFound, "The folder is missing from %s. Restore it, or decline the request.",
+				folders.Location(f).Path()).With(problem.Context{Path: r.OriginalPath}))
+		}
+	}
+	return a.decide(ctx, o, models.Minting, func(tx *models.DB, r *models.Request) error {
+		return tx.AddEvent(ctx, r.ID, "minting", o.Key, o.By+" asked for the identifier. The folder is closed to changes.")
+	})
+}
+
+// Decline records a curator's decision to end the request without an identifier.
+func (a *Activities) Decline(ctx context.Context, o Order) (Card, error) {
+	return a.end(ctx, o, models.Declined, models.StatusDeclined)
+}
+
+// Cancel records that the request is withdrawn.
+func (a *Activities) Cancel(ctx context.Context, o Order) (Card, error) {
+	return a.end(ctx, o, models.Cancelled, models.StatusCancelled)
+}
+
+func (a *Activities) end(ctx context.Context, o Order, stage models.Stage, status string) (Card, error) {
+	return a.decide(ctx, o, stage, func(tx *models.DB, r *models.Request) error {
+		_, err := tx.AddEntry(ctx, r, models.Entry{Key: o.Key, Status: status, Comments: o.Comments, UpdatedBy: o.By})
+		return err
+	})
+}
+
+// decide takes a request out of review and locks its folder. Of two orders at once, the row lets one through.
+func (a *Activities) decide(ctx context.Context, o Order, stage models.Stage, also func(*models.DB, *models.Request) error) (Card, error) {
+	return a.change(ctx, o.Request, func(tx *models.DB, r *models.Request) error {
+		if r.Decision.Key == o.Key {
+			return nil
+		}
+		if err := Undecided(r.Stage, r.Outcome, r.PermanentID()); err != nil {
+			return err
+		}
+		r.Decision = models.Decision{Key: o.Key, By: o.By, Date: models.Now(), Revision: o.Revision, Comments: o.Comments, From: r.Stage}
+		r.Stage, r.Refusal = stage, ""
+		r.PassTurn(models.NobodysTurn)
+		_, err := tx.ChangeFolder(ctx, r.FolderID, func(_ *models.DB, f *models.Folder) error {
+			f.Locked = true
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		return also(tx, r)
+	})
+}
+
+// Assign names the curator who looks after the request; an empty name takes the assignment away.
+func (a *Activities) Assign(ctx context.Context, o Order) (Card, error) {
+	message := o.By + " took the assignment away."
+	if o.Curator != "" {
+		user, err := a.DB.User(ctx, o.Curator)
+		if errors.Is(err, models.ErrNotFound) || err == nil && (!user.Curator || user.Disabled) {
+			err = problem.New("curator", "%q is not a curator here; give a curator's user name, or \"\" for nobody", o.Curator)
+		}
+		if err != nil {
+			return Card{}, Final(err)
+		}
+		message = fmt.Sprintf("%s assigned the request to %s.", o.By, o.Curator)
+	}
+	return a.change(ctx, o.Request, func(tx *models.DB, r *models.Request) error {
+		r.Assignee = o.Curator
+		return tx.AddEvent(ctx, r.ID, "assigned", o.Key, message)
+	})
+}
+
+// Waive records that a file suspected of holding a private key does not, for its present content only.
+func (a *Activities) Waive(ctx context.Context, o Order) (Card, error) {
+	r, f, err := a.load(ctx, o.Request)
+	if err != nil {
+		return Card{}, err
+	}
+	if err := Undecided(r.Stage, r.Outcome, r.PermanentID()); err != nil {
+		return Card{}, Final(err)
+	}
+	suspect, err := a.suspect(f, o.Path)
+	if err != nil {
+		return Card{}, Final(err)
+	}
+	return a.change(ctx, o.Request, func(tx *models.DB, r *models.Request) error {
+		waiver := models.Waiver{RequestID: r.ID, Key: o.Key, Path: o.Path, SHA256: suspect.SHA256, Reason: o.Comments, Curator: o.By, Date: models.Now()}
+		if err := tx.AddWaiver(ctx, waiver); err != nil {
+			return err
+		}
+		if err := setUnchecked(ctx, tx, f.ID, true); err != nil {
+			return err
+		}
+		return tx.AddEvent(ctx, r.ID, "waived", o.Key, fmt.Sprintf("%s waived the suspected key in %s: %s", o.By, o.Path, o.Comments))
+	})
+}
+
+// suspect returns the file at path as it was last checked, if it looked like a private key then.
+func (a *Activities) suspect(f models.Folder, path string) (manifest.Entry, error) {
+	files, err := manifest.Open(a.Folders.WorkingManifest(f.ID))
+	if err != nil {
+		return manifest.Entry{}, problem.Refuse(problem.Conflict, "The folder has not been checked yet. Try again once its report is there.")
+	}
+	defer files.Close()
+	entry, found, err := files.Find(path)
+	if err == nil && (!found || !checks.Waivable(entry)) {
+		err = problem.New("path", "the checks suspect no private key at %q, and only that finding can be waived; give the path as the report shows it", path)
+	}
+	return entry, err
+}

@@ -1,0 +1,83 @@
+package activities
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Seal closes the folder on disk, records the checksum of every file, checks exactly that revision
+// and keeps its metadata for publishing. It refuses a folder that must not be published.
+func (a *Activities) Seal(ctx context.Context, id uuid.UUID) error {
+	r, f, err := a.load(ctx, id)
+	if err != nil || r.Stage != models.Minting || r.InDoubt || f.Area != models.Staging || f.NextArea != "" {
+		return err // A run that resumes a mint finds it past sealing.
+	}
+	return a.retrying(ctx, r, "Seal the folder", Final(a.seal(ctx, r, f)))
+}
+
+func (a *Activities) seal(ctx context.Context, r models.Request, f models.Folder) error {
+	if err := a.Folders.Store.SetAccess(ctx, folders.Location(f), storage.Access{}); err != nil && !errors.Is(err, storage.ErrNotFound) {
+		return err
+	}
+	checked, err := a.Folders.SealAndCheck(ctx, f, r.ID)
+	if err != nil {
+		return err
+	}
+	_, err = a.DB.ChangeRequest(ctx, r.ID, func(tx *models.DB, r *models.Request) error {
+		if r.Stage != models.Minting {
+			return nil
+		}
+		if err := a.saveReport(ctx, tx, r, f, checked); err != nil {
+			return err
+		}
+		return tx.SealRecord(ctx, models.SealedRecord{RequestID: r.ID, Revision: checked.Revision, AVUs: folders.EncodeAVUs(checked.Metadata.AVUs)})
+	})
+	if err != nil {
+		return err
+	}
+	if err := publishable(r, checked); err != nil {
+		return err
+	}
+	return a.nameFreeInCurated(ctx, f)
+}
+
+func publishable(r models.Request, checked folders.Checked) error {
+	if reviewed := r.Decision.Revision; reviewed != "" && reviewed != checked.Revision {
+		return problem.New("revision", "the folder has changed since revision %s and is now at %s; review it again, then mint that revision",
+			reviewed, checked.Revision).Refuse(problem.Conflict).With(problem.Context{Revision: checked.Revision})
+	}
+	var blockers problem.List
+	for _, finding := range checked.Report.Findings {
+		if finding.Severity == checks.Error {
+			blockers.Add(finding.Place, "%s %s", finding.Message, finding.Fix)
+		}
+	}
+	if checked.Report.Files == 0 && len(blockers) == 0 {
+		blockers.Add("folder", "it holds no files, and an identifier must point at something; add the data")
+	}
+	if len(blockers) > 0 {
+		return blockers.Refuse(problem.BadRequest)
+	}
+	return nil
+}
+
+func (a *Activities) nameFreeInCurated(ctx context.Context, f models.Folder) error {
+	path, err := a.Folders.TakenOnDisk(ctx, models.Curated, f.Name)
+	if path != "" {
+		return curatedNameTaken(path)
+	}
+	return err
+}
+
+func curatedNameTaken(path string) error {
+	return problem.New("folder", "its name is taken by %s; move that away and mint again, or decline the request", path).
+		Refuse(problem.Exists).With(problem.Context{Path: path})
+}

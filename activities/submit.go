@@ -1,0 +1,137 @@
+package activities
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Submission starts a request's workflow. With the ID alone, it resumes a stored request.
+type Submission struct {
+	ID        uuid.UUID             `json:"id"`
+	Type      models.IdentifierType `json:"type,omitempty"`
+	Folder    uuid.UUID             `json:"folder,omitzero"`
+	Requester string                `json:"requester,omitempty"`
+}
+
+// Admit validates a submission and stores it as a request, claiming the folder's name.
+// A refusal stores nothing. A request that is already stored is only described.
+func (a *Activities) Admit(ctx context.Context, s Submission) (Card, error) {
+	_, err := a.DB.Request(ctx, s.ID)
+	if errors.Is(err, models.ErrNotFound) && s.Requester != "" {
+		err = a.admit(ctx, s)
+	}
+	// An earlier attempt may have stored the request meanwhile, which makes this one look like a second.
+	r, stored := a.DB.Request(ctx, s.ID)
+	switch {
+	case stored == nil:
+		return a.card(ctx, r)
+	case err == nil || errors.Is(err, models.ErrNotFound):
+		return a.Describe(ctx, s.ID)
+	}
+	return Card{}, Final(err)
+}
+
+func (a *Activities) admit(ctx context.Context, s Submission) error {
+	user, err := a.DB.User(ctx, s.Requester)
+	if err != nil {
+		return err
+	}
+	f, record, err := a.Folders.Vet(ctx, user, s.Type, s.Folder)
+	if err != nil {
+		return err
+	}
+	r := models.Request{
+		ID: s.ID, Type: s.Type, FolderID: f.ID, FolderName: f.Name, OriginalPath: folders.Location(f).Path(),
+		Requester: user.Name, Stage: models.Validated, DateSubmitted: models.Now(),
+	}
+	label(&r, record)
+	err = a.DB.Write(ctx, func(tx *models.DB) error { return storeRequest(ctx, tx, r) })
+	if errors.Is(err, models.ErrDuplicate) {
+		// Another submission won a race for the folder or its name. A second look says which.
+		if _, _, refusal := a.Folders.Vet(ctx, user, s.Type, s.Folder); refusal != nil {
+			return refusal
+		}
+	}
+	return err
+}
+
+func storeRequest(ctx context.Context, tx *models.DB, r models.Request) error {
+	if err := tx.AddRequest(ctx, r); err != nil {
+		return err
+	}
+	_, err := tx.ChangeRequest(ctx, r.ID, func(tx *models.DB, r *models.Request) error {
+		_, err := tx.AddEntry(ctx, r, models.Entry{Key: "submitted", Status: models.StatusSubmitted, UpdatedBy: r.Requester, Date: r.DateSubmitted})
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	_, err = tx.ChangeFolder(ctx, r.FolderID, func(_ *models.DB, f *models.Folder) error {
+		key := storage.NameKey(f.Name)
+		f.NameKey, f.NextArea, f.Locked = &key, models.Staging, true
+		return nil
+	})
+	return err
+}
+
+// Stage moves the folder to staging, where curators own it and the requester may write.
+func (a *Activities) Stage(ctx context.Context, id uuid.UUID) (Card, error) {
+	r, f, err := a.load(ctx, id)
+	if err != nil || r.Stage != models.Validated {
+		return a.cardOr(ctx, r, err)
+	}
+	err = a.move(ctx, f, models.Staging, storage.Access{OwnerWrites: true})
+	if errors.Is(err, storage.ErrExists) || errors.Is(err, storage.ErrNotFound) {
+		return a.abandon(ctx, id, f, err)
+	}
+	if err != nil {
+		return Card{}, a.retrying(ctx, r, "Move to staging", err)
+	}
+	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
+		if r.Stage != models.Validated {
+			return nil
+		}
+		r.Stage = models.Staged
+		r.PassTurn(models.CuratorsTurn)
+		staged, err := arrive(ctx, tx, f.ID, models.Staging, func(f *models.Folder) { f.Locked, f.Unchecked = false, true })
+		if err != nil {
+			return err
+		}
+		if err := tx.AddEvent(ctx, id, "staged", "", "Moved the folder to "+folders.Location(staged).Path()+"."); err != nil {
+			return err
+		}
+		return a.post(ctx, tx, *r, receiptKey, a.receipt(*r, staged))
+	})
+}
+
+// abandon ends a request whose folder vanished, or whose name was taken on disk, just after validation.
+func (a *Activities) abandon(ctx context.Context, id uuid.UUID, f models.Folder, cause error) (Card, error) {
+	refusal := problem.New("folder", "it is no longer in your home; put it back and submit it again").Refuse(problem.DoesNotExist)
+	if errors.Is(cause, storage.ErrExists) {
+		refusal = folders.NameTaken(folders.LocationIn(f, models.Staging).Path()).Refuse(problem.Exists)
+	}
+	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
+		if r.Stage != models.Validated {
+			return nil
+		}
+		r.Stage, r.Decision = models.Cancelled, models.Decision{Key: "abandoned", By: models.System, Date: models.Now(), Comments: refusal.Reason}
+		setRefusal(r, refusal)
+		_, err := tx.AddEntry(ctx, r, models.Entry{Key: "abandoned", Status: models.StatusFailed, UpdatedBy: models.System, Comments: refusal.Reason})
+		return err
+	})
+}
+
+// cardOr returns the error if there is one, and otherwise the card of a request that needs no work.
+func (a *Activities) cardOr(ctx context.Context, r models.Request, err error) (Card, error) {
+	if err != nil {
+		return Card{}, err
+	}
+	return a.card(ctx, r)
+}

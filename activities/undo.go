@@ -1,0 +1,70 @@
+package activities
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// UndoMint takes a refused mint back: the folder returns to staging, and the mint can be repeated with the same name.
+func (a *Activities) UndoMint(ctx context.Context, id uuid.UUID, refusal problem.Refusal) (Card, error) {
+	r, f, err := a.load(ctx, id)
+	if err != nil || r.Stage != models.Minting {
+		return a.cardOr(ctx, r, err)
+	}
+	if r.InDoubt {
+		return a.card(ctx, r) // A call to publish may have arrived, so the workflow goes forward again.
+	}
+	f, err = a.DB.ChangeFolder(ctx, f.ID, func(_ *models.DB, f *models.Folder) error {
+		f.Public = false
+		return nil
+	})
+	if err != nil {
+		return Card{}, err
+	}
+	if err := a.move(ctx, f, models.Staging, storage.Access{OwnerWrites: true}); err != nil && !errors.Is(err, storage.ErrNotFound) {
+		return Card{}, a.retrying(ctx, r, "Move back to staging", err)
+	}
+	return a.reopen(ctx, r, &refusal)
+}
+
+// reopen puts a request back in review after its decision could not be carried out.
+// A folder that had changed since its review is no failure; anything else is.
+func (a *Activities) reopen(ctx context.Context, was models.Request, refusal *problem.Refusal) (Card, error) {
+	return a.change(ctx, was.ID, func(tx *models.DB, r *models.Request) error {
+		if r.Stage != was.Stage || r.Decision.Key != was.Decision.Key {
+			return nil
+		}
+		setRefusal(r, refusal)
+		r.PassTurn(models.CuratorsTurn)
+		f, err := arrive(ctx, tx, r.FolderID, models.Staging, func(f *models.Folder) { f.Locked = false })
+		if err != nil {
+			return err
+		}
+		if err := tx.AddEvent(ctx, r.ID, "refused", r.Decision.Key, "The folder is open again in "+folders.Location(f).Path()+". "+refusal.Reason); err != nil {
+			return err
+		}
+		if refusal.Revision != "" {
+			r.Stage = r.Decision.From
+			return nil
+		}
+		r.Stage = models.Failed
+		entry := models.Entry{Key: r.Decision.Key + "/failed", Status: models.StatusFailed, UpdatedBy: r.Decision.By, Comments: models.Clip(refusal.Reason, 4000)}
+		if _, err := tx.AddEntry(ctx, r, entry); err != nil {
+			return err
+		}
+		return a.post(ctx, tx, *r, entry.Key, a.failure(*r, entry.Comments)...)
+	})
+}
+
+func setRefusal(r *models.Request, refusal *problem.Refusal) {
+	encoded, _ := json.Marshal(brief(refusal)) // Strings and slices always encode.
+	r.Refusal = string(encoded)
+}

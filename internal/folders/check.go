@@ -1,0 +1,102 @@
+package folders
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Checked is what the checks found in one revision of a folder.
+type Checked struct {
+	// Revision is empty when the folder could not be scanned.
+	Revision string
+	Report   checks.Report
+	Metadata Metadata
+	Record   *datacite.Record
+}
+
+// Check scans a folder and runs the checks, with the waivers of its request (uuid.Nil for none).
+func (s *Service) Check(ctx context.Context, f models.Folder, request uuid.UUID) (Checked, error) {
+	files, err := s.Scan(ctx, f)
+	return s.check(ctx, f, request, files, err)
+}
+
+// SealAndCheck is Check for a mint: it seals the files, and checks exactly what it sealed.
+func (s *Service) SealAndCheck(ctx context.Context, f models.Folder, request uuid.UUID) (Checked, error) {
+	files, err := s.Seal(ctx, f, request)
+	return s.check(ctx, f, request, files, err)
+}
+
+func (s *Service) check(ctx context.Context, f models.Folder, request uuid.UUID, files *manifest.Reader, scanErr error) (c Checked, err error) {
+	if refusal, ok := problem.AsRefusal(scanErr); ok {
+		return unscannable(refusal.Reason, "Remove files until the folder is within the limit."), nil
+	}
+	if errors.Is(scanErr, storage.ErrNotFound) {
+		return unscannable("The folder is missing from the storage.", "Ask the site's operator to restore it."), nil
+	}
+	if scanErr != nil {
+		return c, scanErr
+	}
+	defer files.Close()
+
+	if c.Metadata, err = s.Metadata(ctx, f); err != nil {
+		return c, err
+	}
+	at := s.Locate(ctx, f)
+	input := CheckInput(c.Metadata, files, func(path string) (io.ReadCloser, error) { return s.Store.Open(ctx, at, path) })
+	if input.SimilarTitles, err = s.similarTitles(ctx, input.Record.Title()); err != nil {
+		return c, err
+	}
+	if input.Waivers, err = s.waivers(ctx, request); err != nil {
+		return c, err
+	}
+	c.Record, c.Revision = input.Record, RevisionOf(files.Summary().Fingerprint, c.Metadata)
+	c.Report, err = checks.Run(ctx, input)
+	return c, err
+}
+
+// CheckInput gathers what the checks need that does not come from the database.
+func CheckInput(m Metadata, files *manifest.Reader, open func(path string) (io.ReadCloser, error)) checks.Input {
+	record, errs, warnings := m.Read()
+	return checks.Input{
+		Manifest: files, Open: open, Record: record,
+		MetadataErrors: append(HasIdentifier(record), errs...), MetadataWarnings: warnings,
+	}
+}
+
+func unscannable(message, fix string) Checked {
+	finding := checks.Finding{Check: "folder", Severity: checks.Error, Place: "folder", Message: message, Fix: fix}
+	return Checked{Record: &datacite.Record{}, Report: checks.Report{Errors: 1, Findings: []checks.Finding{finding}}}
+}
+
+func (s *Service) similarTitles(ctx context.Context, title string) (similar []checks.Published, err error) {
+	published, err := s.DB.PublishedUnder(ctx, checks.TitleKeys(title))
+	for _, r := range published {
+		similar = append(similar, checks.Published{Identifier: r.PermanentID(), Title: r.Title})
+	}
+	return similar, err
+}
+
+func (s *Service) waivers(ctx context.Context, request uuid.UUID) (waivers []checks.Waiver, err error) {
+	stored, err := s.DB.Waivers(ctx, request)
+	for _, w := range stored {
+		waivers = append(waivers, checks.Waiver{Path: w.Path, SHA256: w.SHA256, Reason: w.Reason, By: w.Curator, Date: int64(w.Date)})
+	}
+	return waivers, err
+}
+
+// Findings decodes a stored report.
+func Findings(stored models.Report) (report checks.Report, err error) {
+	err = json.Unmarshal([]byte(stored.Body), &report)
+	return report, err
+}

@@ -1,0 +1,154 @@
+// Package folders joins a folder's two halves: its record in the database and its files in storage.
+// It holds the rules that the API and the activities share, grants above all.
+package folders
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/metadata"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Limits bound what one user may bring.
+type Limits struct {
+	Metadata metadata.Limits
+	// Files is the most in one folder.
+	Files int
+	// Quota is the most bytes in one user's unpublished folders; zero means no limit.
+	Quota int64
+}
+
+// Service works on folders.
+type Service struct {
+	DB    *models.DB
+	Store storage.Store
+	// Records is the directory for manifests and archived requests. It is never served.
+	Records string
+	// Publisher is put into metadata whose format has no place for one.
+	Publisher string
+	Limits    Limits
+}
+
+// Location returns where a folder is, as far as the database knows.
+func Location(f models.Folder) storage.Location { return LocationIn(f, f.Area) }
+
+// LocationIn returns a folder's place in an area.
+func LocationIn(f models.Folder, area models.Area) storage.Location {
+	if area != models.Home {
+		return storage.Location{Area: storage.Area(area), Name: f.Name}
+	}
+	home := storage.Location{Area: storage.Home, Owner: f.Owner, Name: f.Name}
+	if f.HomeName != nil {
+		home.Name = *f.HomeName
+	}
+	return home
+}
+
+// Locate returns where a folder is on disk: a moving one gets there before the database says so.
+func (s *Service) Locate(ctx context.Context, f models.Folder) storage.Location {
+	if f.NextArea != "" {
+		if _, err := s.Store.Stat(ctx, Location(f)); errors.Is(err, storage.ErrNotFound) {
+			return LocationIn(f, f.NextArea)
+		}
+	}
+	return Location(f)
+}
+
+// Create makes a folder in the owner's home, or adopts the directory that is already there.
+func (s *Service) Create(ctx context.Context, owner models.User, name string) (models.Folder, error) {
+	if err := storage.CheckName(name); err != nil {
+		return models.Folder{}, err
+	}
+	f, err := s.DB.AddHomeFolder(ctx, owner.Name, name)
+	if err != nil {
+		return f, err
+	}
+	f, err = s.DB.ChangeFolder(ctx, f.ID, func(_ *models.DB, f *models.Folder) error {
+		if f.Locked || f.Area != models.Home {
+			return problem.Refuse(problem.Conflict, "Your folder %q is being moved. Try again in a moment.", name)
+		}
+		err := s.Store.Create(ctx, Location(*f))
+		if errors.Is(err, storage.ErrExists) || errors.Is(err, storage.ErrNotAFile) {
+			return problem.New("name", "%q is a file or a link in your home, not a directory; choose another name", name).Refuse(problem.Exists)
+		}
+		return Explain(err, name)
+	})
+	if err != nil {
+		return f, err
+	}
+	survey, err := s.Store.Survey(ctx, Location(f))
+	if err != nil {
+		return f, Explain(err, name)
+	}
+	return s.recount(ctx, f.ID, survey.Files, survey.Bytes)
+}
+
+func (s *Service) recount(ctx context.Context, id uuid.UUID, files int, bytes int64) (models.Folder, error) {
+	return s.DB.ChangeFolder(ctx, id, func(_ *models.DB, f *models.Folder) error {
+		f.Files, f.Bytes = int64(files), bytes
+		return nil
+	})
+}
+
+// Readable returns a folder that the user may read.
+func (s *Service) Readable(ctx context.Context, user models.User, id uuid.UUID) (models.Folder, error) {
+	f, err := s.DB.Folder(ctx, id)
+	missing := errors.Is(err, models.ErrNotFound)
+	about := problem.Context{User: user.Name, FolderID: id.String()}
+	switch {
+	case err != nil && !missing:
+		return models.Folder{}, err
+	case !missing && f.Permission(user) != models.NoAccess:
+		return f, nil
+	case user.Anonymous():
+		return models.Folder{}, problem.Refuse(problem.NotAuthorized, "This folder is not public. Send your token as \"Authorization: Bearer TOKEN\".")
+	case missing:
+		return models.Folder{}, problem.Refuse(problem.DoesNotExist, "No folder has this ID. POST /folders makes one and gives its ID.").With(about)
+	}
+	return models.Folder{}, problem.Refuse(problem.NotReadable, "You have no access to this folder.").With(about)
+}
+
+// Writable says why a user may not change a folder now, or returns nil.
+func Writable(f models.Folder, user models.User) error {
+	about := problem.Context{User: user.Name, FolderID: f.ID.String()}
+	switch permission := f.Permission(user); {
+	case f.Area == models.Curated:
+		return problem.Refuse(problem.NotWriteable, "This folder is published, and what is published never changes.").With(about)
+	case f.Locked && permission != models.NoAccess:
+		return problem.Refuse(problem.Conflict, "This folder is being moved or published, and cannot be changed now.").With(about)
+	case permission != models.Own && permission != models.Write:
+		return problem.Refuse(problem.NotWriteable, "You may not change this folder.").With(about)
+	}
+	return nil
+}
+
+// Explain turns storage's errors about a path into refusals, and leaves any other error as it is.
+func Explain(err error, path string) error {
+	about := problem.Context{Path: path}
+	switch {
+	case errors.Is(err, storage.ErrNotFound):
+		return problem.Refuse(problem.DoesNotExist, "%q does not exist.", path).With(about)
+	case errors.Is(err, storage.ErrNotAFile):
+		return problem.New("path", "%q is not an ordinary file, or leads through something that is not a directory; "+
+			"links are never followed, so use another path", path).Refuse(problem.IllegalArgument).With(about)
+	case errors.Is(err, storage.ErrFull):
+		return problem.Refuse(problem.StorageFull, "The server's disk is full, and nothing was changed. Tell its operator, then try again.")
+	}
+	return err
+}
+
+// Stat describes a folder's top directory.
+func (s *Service) Stat(ctx context.Context, f models.Folder) (storage.Location, storage.Info, error) {
+	at := s.Locate(ctx, f)
+	info, err := s.Store.Stat(ctx, at)
+	if err != nil {
+		err = fmt.Errorf("stat %s: %w", at.Path(), err)
+	}
+	return at, info, err
+}

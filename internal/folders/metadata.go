@@ -1,0 +1,156 @@
+package folders
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/metadata"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Metadata is a folder's description.
+type Metadata struct {
+	AVUs []datacite.AVU
+	// File is the file in the folder that it was read from; empty when it was set by a call.
+	File string
+	// Notes lists what could not be carried over from the source.
+	Notes problem.List
+	// Unreadable says why File could not be read.
+	Unreadable problem.List
+}
+
+// Read returns the typed record with every error and warning about it.
+func (m Metadata) Read() (record *datacite.Record, errs, warnings problem.List) {
+	record, errs, warnings = datacite.Read(m.AVUs)
+	switch {
+	case len(m.Unreadable) > 0:
+		errs = m.Unreadable
+	case len(m.AVUs) == 0:
+		errs = append(problem.New("metadata", "the folder has no metadata; set it, "+
+			"or add a file such as datacite.xml, metadata.csv or CITATION.cff to the folder's top level"), errs...)
+	}
+	return record, errs, append(warnings, m.Notes...)
+}
+
+// Metadata returns what was set on the folder or, when nothing was, what a file in it says.
+func (s *Service) Metadata(ctx context.Context, f models.Folder) (Metadata, error) {
+	stored, err := s.DB.Metadata(ctx, f.ID)
+	if errors.Is(err, models.ErrNotFound) {
+		return s.metadataFromFile(ctx, s.Locate(ctx, f))
+	}
+	if err != nil {
+		return Metadata{}, err
+	}
+	avus, err := DecodeAVUs(stored)
+	return Metadata{AVUs: avus}, err
+}
+
+func (s *Service) metadataFromFile(ctx context.Context, at storage.Location) (Metadata, error) {
+	names, err := s.Store.TopFiles(ctx, at)
+	if err != nil {
+		return Metadata{}, Explain(err, at.Path())
+	}
+	return FindMetadata(names, func(name string) (io.ReadCloser, error) { return s.Store.Open(ctx, at, name) }, s.Publisher, s.Limits.Metadata), nil
+}
+
+// FindMetadata reads the best metadata file among a directory's top-level files, if there is one.
+func FindMetadata(names []string, open func(name string) (io.ReadCloser, error), publisher string, limits metadata.Limits) Metadata {
+	candidates := metadata.Find(names)
+	if len(candidates) == 0 {
+		return Metadata{}
+	}
+	name := candidates[0]
+	var found Metadata
+	file, err := open(name)
+	if err == nil {
+		defer file.Close()
+		found, err = ParseMetadata(name, file, publisher, limits)
+	}
+	found.File = name
+	if list, ok := errors.AsType[problem.List](err); ok {
+		found.Unreadable = inFile(name, list)
+	} else if err != nil {
+		found.Unreadable = problem.New(name, "cannot be read (%v); replace the file", err)
+	}
+	found.Notes = inFile(name, found.Notes)
+	return found
+}
+
+func inFile(name string, list problem.List) (placed problem.List) {
+	for _, p := range list {
+		if p.Field == "" || p.Field == name {
+			placed.Add(name, "%s", p.Reason)
+		} else {
+			placed.Add(name+", "+p.Field, "%s", p.Reason)
+		}
+	}
+	return placed
+}
+
+// ParseMetadata reads metadata in any known format. The name's ending helps to tell which.
+func ParseMetadata(name string, source io.Reader, publisher string, limits metadata.Limits) (Metadata, error) {
+	data, err := io.ReadAll(io.LimitReader(source, limits.Bytes+1))
+	if err != nil {
+		return Metadata{}, err
+	}
+	parsed, err := metadata.Parse(name, data, limits)
+	if err != nil {
+		return Metadata{}, err
+	}
+	if parsed.LacksPublisher() {
+		parsed.AVUs = metadata.Complete(parsed.AVUs, publisher)
+	}
+	return Metadata{AVUs: parsed.AVUs, Notes: parsed.Notes}, nil
+}
+
+// SetMetadata replaces a folder's AVUs. They need not be complete or valid until the folder is submitted.
+// With none, the folder is described by a file in it again.
+func (s *Service) SetMetadata(ctx context.Context, user models.User, f models.Folder, avus []datacite.AVU) (Change, error) {
+	encoded := EncodeAVUs(avus)
+	return s.write(ctx, user, f, func(tx *models.DB, f *models.Folder) error {
+		if len(avus) == 0 {
+			return tx.UnsetMetadata(ctx, f.ID)
+		}
+		return tx.SetMetadata(ctx, f.ID, encoded)
+	})
+}
+
+// EncodeAVUs returns AVUs as the database holds them.
+func EncodeAVUs(avus []datacite.AVU) string {
+	encoded, _ := json.Marshal(avus) // Strings and slices always encode.
+	return string(encoded)
+}
+
+// DecodeAVUs reverses EncodeAVUs.
+func DecodeAVUs(stored string) (avus []datacite.AVU, err error) {
+	err = json.Unmarshal([]byte(stored), &avus)
+	return avus, err
+}
+
+// PublishedAVUs returns the metadata that a request's mint sealed, with its identifier and date.
+func (s *Service) PublishedAVUs(ctx context.Context, r models.Request) ([]datacite.AVU, error) {
+	sealed, err := s.DB.SealedRecord(ctx, r.ID)
+	if err != nil {
+		return nil, err
+	}
+	avus, err := DecodeAVUs(sealed.AVUs)
+	if err != nil {
+		return nil, err
+	}
+	return datacite.Stamp(avus, r.ChosenName(), string(r.Type), r.Decision.Date.Time()), nil
+}
+
+// PublishedRecord is PublishedAVUs as a typed record.
+func (s *Service) PublishedRecord(ctx context.Context, r models.Request) (*datacite.Record, error) {
+	avus, err := s.PublishedAVUs(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	record, _, _ := datacite.Read(avus) // It was valid when it was sealed.
+	return record, nil
+}

@@ -1,0 +1,80 @@
+package folders
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"os"
+	"path/filepath"
+
+	"github.com/dustin/go-humanize"
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+// RevisionOf names one state of a folder: its files' paths, sizes and times, and its metadata.
+func RevisionOf(fingerprint string, m Metadata) string {
+	sum := sha256.Sum256([]byte(fingerprint + "\n" + EncodeAVUs(m.AVUs)))
+	return hex.EncodeToString(sum[:8])
+}
+
+// Revision returns a folder's revision now. It looks at every file, and reads none but the metadata.
+func (s *Service) Revision(ctx context.Context, f models.Folder) (string, error) {
+	at := s.Locate(ctx, f)
+	survey, err := s.Store.Survey(ctx, at)
+	if err != nil {
+		return "", Explain(err, at.Path())
+	}
+	described, err := s.Metadata(ctx, f)
+	return RevisionOf(survey.Fingerprint, described), err
+}
+
+// RecordDir returns the directory that holds a request's sealed manifest and, in the end, its archive.
+func (s *Service) RecordDir(request uuid.UUID) string {
+	return filepath.Join(s.Records, "requests", request.String())
+}
+
+// SealedManifest returns the path of the manifest that a request's mint sealed.
+func (s *Service) SealedManifest(request uuid.UUID) string {
+	return filepath.Join(s.RecordDir(request), "sealed.manifest")
+}
+
+// WorkingManifest returns the path of a folder's latest scan, which spares the next from reading unchanged files.
+func (s *Service) WorkingManifest(folder uuid.UUID) string {
+	return filepath.Join(s.Records, "scans", folder.String()+".manifest")
+}
+
+// Scan brings a folder's working manifest up to date and opens it.
+func (s *Service) Scan(ctx context.Context, f models.Folder) (*manifest.Reader, error) {
+	return s.scan(ctx, f, manifest.Options{Out: s.WorkingManifest(f.ID)})
+}
+
+// Seal makes a locked folder's files safe from anyone else's writes, and opens their manifest.
+func (s *Service) Seal(ctx context.Context, f models.Folder, request uuid.UUID) (*manifest.Reader, error) {
+	return s.scan(ctx, f, manifest.Options{Out: s.SealedManifest(request), Seal: true})
+}
+
+func (s *Service) scan(ctx context.Context, f models.Folder, options manifest.Options) (*manifest.Reader, error) {
+	if err := os.MkdirAll(filepath.Dir(options.Out), 0o700); err != nil {
+		return nil, err
+	}
+	options.Previous, options.MaxFiles, options.Examine = s.WorkingManifest(f.ID), s.Limits.Files, checks.Examine
+	at := s.Locate(ctx, f)
+	summary, err := s.Store.Scan(ctx, at, options)
+	if errors.Is(err, manifest.ErrTooManyFiles) {
+		return nil, problem.New("folder", "it has more than %s files, the most that this site takes; "+
+			"pack small files into archives, or split the dataset", humanize.Comma(int64(s.Limits.Files))).Refuse(problem.TooLarge)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if _, err := s.recount(ctx, f.ID, summary.Files, summary.Bytes); err != nil {
+		return nil, err
+	}
+	return manifest.Open(options.Out)
+}

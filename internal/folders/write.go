@@ -1,0 +1,149 @@
+package folders
+
+import (
+	"context"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Change is the result of a write.
+type Change struct {
+	Folder models.Folder
+	// NeedsChecks is true for the first write to a staged folder since its checks began.
+	// The caller tells the request's workflow, which so hears once, however many files change.
+	NeedsChecks bool
+}
+
+// write runs a change while no mint or move can begin, if the user may write.
+func (s *Service) write(ctx context.Context, user models.User, f models.Folder, change func(tx *models.DB, f *models.Folder) error) (c Change, err error) {
+	c.Folder, err = s.DB.ChangeFolder(ctx, f.ID, func(tx *models.DB, f *models.Folder) error {
+		if err := Writable(*f, user); err != nil {
+			return err
+		}
+		c.NeedsChecks = f.Area == models.Staging && !f.Unchecked
+		f.Unchecked, f.Modified = f.Area == models.Staging, models.Now()
+		return change(tx, f)
+	})
+	return c, err
+}
+
+// Incoming is a file on its way into a folder.
+type Incoming struct {
+	Path string
+	Body io.Reader
+	// Size is the announced length, or -1.
+	Size int64
+	// SHA256, when set, is the checksum in hex that the body must have.
+	SHA256 string
+}
+
+// Stored is a file that has arrived.
+type Stored struct {
+	Change
+	Size   int64
+	SHA256 string
+}
+
+// Put streams a file into a folder. It appears whole or not at all.
+func (s *Service) Put(ctx context.Context, user models.User, f models.Folder, in Incoming) (Stored, error) {
+	if err := storage.CheckPath(in.Path); err != nil {
+		return Stored{}, err
+	}
+	if err := Writable(f, user); err != nil {
+		return Stored{}, err
+	}
+	upload, err := s.receive(ctx, f, in)
+	if err != nil {
+		return Stored{}, err
+	}
+	defer upload.Discard()
+
+	change, err := s.write(ctx, user, f, func(tx *models.DB, f *models.Folder) error {
+		// Other uploads may have used the room meanwhile.
+		room, err := s.room(ctx, tx, *f, in.Path)
+		if err != nil {
+			return err
+		}
+		if room >= 0 && upload.Size() > room {
+			return s.overQuota(room)
+		}
+		replaced, err := upload.Commit(Location(*f), in.Path)
+		if replaced < 0 {
+			f.Files++
+		}
+		f.Bytes = max(f.Bytes-max(replaced, 0), 0) + upload.Size()
+		return Explain(err, in.Path)
+	})
+	return Stored{Change: change, Size: upload.Size(), SHA256: upload.SHA256()}, err
+}
+
+func (s *Service) receive(ctx context.Context, f models.Folder, in Incoming) (storage.Upload, error) {
+	room, err := s.room(ctx, s.DB, f, in.Path)
+	if err != nil {
+		return nil, err
+	}
+	if room >= 0 && in.Size > room {
+		return nil, s.overQuota(room)
+	}
+	upload, err := s.Store.Receive(ctx, in.Body, room)
+	switch {
+	case errors.Is(err, storage.ErrTooLarge):
+		return nil, s.overQuota(room)
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return nil, problem.New("body", "the upload ended early, and nothing was stored; send the file again")
+	case err != nil:
+		return nil, Explain(err, in.Path)
+	case in.SHA256 != "" && !strings.EqualFold(in.SHA256, upload.SHA256()):
+		upload.Discard()
+		return nil, problem.New("sha256", "the bytes that arrived have the checksum %s, and nothing was stored; send the file again", upload.SHA256())
+	}
+	return upload, nil
+}
+
+// room returns how many bytes a file at path may have, or -1 for any number.
+func (s *Service) room(ctx context.Context, db *models.DB, f models.Folder, path string) (int64, error) {
+	replaces, exists := s.sizeOf(ctx, f, path)
+	if !exists && f.Files >= int64(s.Limits.Files) {
+		return 0, problem.New("path", "this folder has %d files, the most that this site takes; "+
+			"pack small files into archives, or split the dataset", f.Files).Refuse(problem.TooLarge)
+	}
+	if s.Limits.Quota == 0 {
+		return -1, nil
+	}
+	used, err := db.BytesUsed(ctx, f.Owner)
+	return max(s.Limits.Quota-used, 0) + replaces, err
+}
+
+func (s *Service) sizeOf(ctx context.Context, f models.Folder, path string) (size int64, exists bool) {
+	file, err := s.Store.Open(ctx, Location(f), path)
+	if err != nil {
+		return 0, false
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return 0, false
+	}
+	return info.Size(), true
+}
+
+func (s *Service) overQuota(room int64) error {
+	return problem.New("body", "this file does not fit: %s of a quota of %s is left; delete files, or ask the site for more room",
+		humanize.Bytes(uint64(room)), humanize.Bytes(uint64(s.Limits.Quota))).Refuse(problem.TooLarge)
+}
+
+// Remove deletes one file or link.
+func (s *Service) Remove(ctx context.Context, user models.User, f models.Folder, path string) (Change, error) {
+	return s.write(ctx, user, f, func(_ *models.DB, f *models.Folder) error {
+		size, err := s.Store.Remove(ctx, Location(*f), path)
+		f.Files, f.Bytes = max(f.Files-1, 0), max(f.Bytes-size, 0)
+		return Explain(err, path)
+	})
+}

@@ -1,0 +1,46 @@
+package registrar
+
+import "github.com/pidflow/pidflow/internal/problem"
+
+// Service is a registrar as the site has set it up.
+type Service struct {
+	Registrar
+	// Key is stored with each name, so that a request keeps the registrar that it started with.
+	Key string
+	// Type is the kind of identifier that it registers: "DOI" or "ARK".
+	Type string
+}
+
+// Set is a site's registrars. New identifiers go to the first of their type.
+type Set []Service
+
+// Named returns the registrar with that key.
+func (s Set) Named(key string) (Service, bool) {
+	for _, service := range s {
+		if service.Key == key {
+			return service, true
+		}
+	}
+	return Service{}, false
+}
+
+// SandboxKey returns the key of the built-in stand-in for a type.
+func SandboxKey(kind string) string { return "sandbox/" + kind }
+
+// For returns the registrar for a request: the one that it started with, or else the site's choice
+// for its type. Only a name from the sandbox, which the world never saw, may be left behind.
+func (s Set) For(kind, started string) (Service, error) {
+	if service, known := s.Named(started); known {
+		return service, nil
+	}
+	if started != "" && started != SandboxKey(kind) {
+		return Service{}, problem.Refuse(problem.BadRequest,
+			"This request's name was chosen at %s, which is no longer in the settings. Ask the operator to put it back.", started)
+	}
+	for _, service := range s {
+		if service.Type == kind {
+			return service, nil
+		}
+	}
+	return Service{}, problem.New("type", "this site has no registrar for the type %s; ask for the other type, or ask the operator", kind).Refuse(problem.BadOrMissingField)
+}
