@@ -21,7 +21,7 @@ const mostNames = 5
 // Reserve stores the request's name, once, and then claims it at the registrar.
 func (a *Activities) Reserve(ctx context.Context, id uuid.UUID) error {
 	r, err := a.request(ctx, id)
-	if err != nil || r.Stage != models.Minting || r.InDoubt {
+	if err != nil || r.Stage != models.Minting || r.Unanswered > 0 {
 		return err
 	}
 	return a.retrying(ctx, r, "Reserve the name", refused(a.reserve(ctx, r)))
@@ -139,16 +139,17 @@ func (a *Activities) publish(ctx context.Context, r models.Request) error {
 	if err != nil {
 		return err
 	}
-	earlier, err := a.setDoubt(ctx, r.ID, true)
-	if err != nil {
+	if r, err = a.countUnanswered(ctx, r.ID, +1); err != nil {
 		return err
 	}
 	err = service.Publish(ctx, entry)
 	refusal, definite := errors.AsType[*registrar.Refusal](err)
-	if !earlier && (definite || errors.Is(err, registrar.ErrUnavailable)) {
-		if _, err := a.setDoubt(ctx, r.ID, false); err != nil {
+	if definite || errors.Is(err, registrar.ErrUnavailable) {
+		answered, err := a.countUnanswered(ctx, r.ID, -1)
+		if err != nil {
 			return err
 		}
+		r = answered
 	}
 	if err != nil && !definite {
 		return err
@@ -157,12 +158,12 @@ func (a *Activities) publish(ctx context.Context, r models.Request) error {
 	state, err := service.Look(ctx, entry.Name)
 	switch {
 	case err != nil:
-		return fmt.Errorf("confirm the identifier: %s", err.Error())
+		return fmt.Errorf("confirm the identifier: %w", err)
 	case state.Status == registrar.Public && state.Request == r.ID && (definite || state.Target == entry.Target):
 		return nil
 	case !definite:
 		return fmt.Errorf("the registrar took %s but shows it as %s", entry.Name, state.Status)
-	case earlier:
+	case r.Unanswered > 0:
 		return a.fence(ctx, r, service, refusal)
 	}
 	return refused(refusal)
@@ -172,24 +173,23 @@ func (a *Activities) publish(ctx context.Context, r models.Request) error {
 // public after the mint is undone. Unless that works, the mint can only go forward.
 func (a *Activities) fence(ctx context.Context, r models.Request, service registrar.Registrar, refusal *registrar.Refusal) error {
 	if err := service.Release(ctx, r.ChosenName()); err != nil {
-		return fmt.Errorf("%s; an earlier call may still arrive, so the mint goes on (deleting the reservation: %s)", refusal.Error(), err.Error())
+		return fmt.Errorf("%w; an earlier call may still arrive, so the mint goes on (deleting the reservation: %w)", refusal, err)
 	}
-	if _, err := a.setDoubt(ctx, r.ID, false); err != nil {
+	if _, err := a.countUnanswered(ctx, r.ID, -r.Unanswered); err != nil {
 		return err
 	}
 	return refused(refusal)
 }
 
-// setDoubt records whether a call to publish may have arrived, and returns what was recorded before.
-func (a *Activities) setDoubt(ctx context.Context, id uuid.UUID, inDoubt bool) (before bool, err error) {
-	_, err = a.DB.ChangeRequest(ctx, id, func(_ *models.DB, r *models.Request) error {
-		if r.Stage != models.Minting {
-			return fmt.Errorf("the request is %s, no longer minting", r.Stage)
+// countUnanswered changes the count of calls to publish whose outcome is unknown. It is raised before each call.
+func (a *Activities) countUnanswered(ctx context.Context, id uuid.UUID, by int) (models.Request, error) {
+	return a.DB.ChangeRequest(ctx, id, func(_ *models.DB, r *models.Request) error {
+		if r.Stage != models.Minting || r.Refusal != "" {
+			return errors.New("the mint has ended or is being undone")
 		}
-		before, r.InDoubt = r.InDoubt, inDoubt
+		r.Unanswered = max(r.Unanswered+by, 0)
 		return nil
 	})
-	return before, err
 }
 
 // RecordMint writes the identifier and date into the folder's metadata, completes the request and mails everyone.
@@ -207,7 +207,7 @@ func (a *Activities) RecordMint(ctx context.Context, id uuid.UUID) (Card, error)
 		if r.Stage != models.Minting {
 			return nil
 		}
-		r.Stage, r.Outcome, r.InDoubt, r.DateMinted = models.Minted, models.Minted, false, models.Now()
+		r.Stage, r.Outcome, r.Unanswered, r.DateMinted = models.Minted, models.Minted, 0, models.Now()
 		if err := tx.SetMetadata(ctx, f.ID, folders.EncodeAVUs(avus)); err != nil {
 			return err
 		}

@@ -17,7 +17,7 @@ import (
 // and keeps its metadata for publishing. It refuses a folder that must not be published.
 func (a *Activities) Seal(ctx context.Context, id uuid.UUID) error {
 	r, f, err := a.load(ctx, id)
-	if err != nil || r.Stage != models.Minting || r.InDoubt || f.Area != models.Staging || f.NextArea != "" {
+	if err != nil || r.Stage != models.Minting || r.Unanswered > 0 || f.Area != models.Staging || f.NextArea != "" {
 		return err // A run that resumes a mint finds it past sealing.
 	}
 	return a.retrying(ctx, r, "Seal the folder", Final(a.seal(ctx, r, f)))

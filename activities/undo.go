@@ -19,15 +19,20 @@ func (a *Activities) UndoMint(ctx context.Context, id uuid.UUID, refusal problem
 	if err != nil || r.Stage != models.Minting {
 		return a.cardOr(ctx, r, err)
 	}
-	if r.InDoubt {
-		return a.card(ctx, r) // A call to publish may have arrived, so the workflow goes forward again.
-	}
-	f, err = a.DB.ChangeFolder(ctx, f.ID, func(_ *models.DB, f *models.Folder) error {
-		f.Public = false
-		return nil
+	// The stored refusal stops any late attempt to publish, and tells a resumed run to go on undoing.
+	r, err = a.DB.ChangeRequest(ctx, id, func(tx *models.DB, r *models.Request) (err error) {
+		if r.Stage != models.Minting || r.Unanswered > 0 {
+			return nil
+		}
+		setRefusal(r, &refusal)
+		f, err = tx.ChangeFolder(ctx, f.ID, func(_ *models.DB, f *models.Folder) error {
+			f.Public = false
+			return nil
+		})
+		return err
 	})
-	if err != nil {
-		return Card{}, err
+	if err != nil || r.Stage != models.Minting || r.Refusal == "" {
+		return a.cardOr(ctx, r, err) // A call to publish may have arrived, so the workflow goes forward again.
 	}
 	if err := a.move(ctx, f, models.Staging, storage.Access{OwnerWrites: true}); err != nil && !errors.Is(err, storage.ErrNotFound) {
 		return Card{}, a.retrying(ctx, r, "Move back to staging", err)

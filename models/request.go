@@ -97,8 +97,9 @@ type Request struct {
 	NameAttempt int
 	// Test marks an identifier that will not last.
 	Test bool
-	// InDoubt says that a call to make Name public may have arrived, or may yet arrive.
-	InDoubt    bool
+	// Unanswered counts calls to make Name public that may have arrived, or may yet arrive.
+	// While there are any, the mint only goes forward.
+	Unanswered int
 	DateMinted Millis
 }
 

@@ -87,7 +87,7 @@ CREATE TABLE requests (
     name           TEXT UNIQUE,
     name_attempt   BIGINT NOT NULL,
     test           BOOLEAN NOT NULL,
-    in_doubt       BOOLEAN NOT NULL,
+    unanswered     BIGINT NOT NULL,
     date_minted    BIGINT NOT NULL
 );
 -- A folder has one request that is open or minted.

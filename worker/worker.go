@@ -1,0 +1,95 @@
+// Package worker runs pidflow's workflows and activities against a Temporal engine.
+package worker
+
+import (
+	"context"
+	"time"
+
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/interceptor"
+	sdk "go.temporal.io/sdk/worker"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+const (
+	// beat is how often a running activity tells the engine that its worker lives.
+	beat = 2 * time.Second
+	// grace is how long a stopping worker waits for its activities. Any that it cuts short are run again.
+	grace = 3 * time.Second
+	// cachedRuns bounds memory. A run that is not cached is replayed when something happens to it.
+	cachedRuns = 500
+)
+
+// Start polls both task queues until the returned function is called.
+func Start(c client.Client, a *activities.Activities) (stop func(), err error) {
+	sdk.SetStickyWorkflowCacheSize(cachedRuns)
+	options := sdk.Options{
+		Interceptors:                       []interceptor.WorkerInterceptor{&heartbeats{}},
+		MaxHeartbeatThrottleInterval:       beat,
+		WorkerStopTimeout:                  grace,
+		MaxConcurrentActivityExecutionSize: 200,
+		// A busy machine can stall a goroutine for longer than the default of one second.
+		DeadlockDetectionTimeout: 8 * time.Second,
+	}
+	main := sdk.New(c, workflows.TaskQueue, options)
+	workflows.Register(main)
+	main.RegisterActivity(a)
+
+	options.DisableWorkflowWorker, options.MaxConcurrentActivityExecutionSize = true, 32
+	files := sdk.New(c, workflows.FilesTaskQueue, options)
+	files.RegisterActivity(a)
+
+	if err := main.Start(); err != nil {
+		return nil, err
+	}
+	if err := files.Start(); err != nil {
+		main.Stop()
+		return nil, err
+	}
+	return func() {
+		stopped := make(chan struct{})
+		go func() {
+			defer close(stopped)
+			files.Stop()
+		}()
+		main.Stop()
+		<-stopped
+	}, nil
+}
+
+// heartbeats beats for every activity, so that the engine notices a killed worker within seconds
+// however long the activity may take.
+type heartbeats struct {
+	interceptor.WorkerInterceptorBase
+}
+
+func (*heartbeats) InterceptActivity(_ context.Context, next interceptor.ActivityInboundInterceptor) interceptor.ActivityInboundInterceptor {
+	return &beating{ActivityInboundInterceptorBase: interceptor.ActivityInboundInterceptorBase{Next: next}}
+}
+
+type beating struct {
+	interceptor.ActivityInboundInterceptorBase
+}
+
+func (b *beating) ExecuteActivity(ctx context.Context, in *interceptor.ExecuteActivityInput) (any, error) {
+	if activity.GetInfo(ctx).HeartbeatTimeout > 0 {
+		done := make(chan struct{})
+		defer close(done)
+		go func() {
+			ticker := time.NewTicker(beat)
+			defer ticker.Stop()
+			for {
+				select {
+				case <-ticker.C:
+					activity.RecordHeartbeat(ctx)
+				case <-done:
+					return
+				}
+			}
+		}()
+	}
+	return b.Next.ExecuteActivity(ctx, in)
+}

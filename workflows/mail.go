@@ -1,0 +1,53 @@
+package workflows
+
+import (
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/models"
+)
+
+// MailWorkflow is the type name of DeliverMail.
+const MailWorkflow = "DeliverMail"
+
+// MailWorkflowID returns the ID of the workflow that delivers a mail.
+func MailWorkflowID(id uuid.UUID) string { return "mail-" + id.String() }
+
+// DeliverMail tries one stored mail until a server takes it or rejects it for good.
+func DeliverMail(ctx workflow.Context, id uuid.UUID) (state models.MailState, err error) {
+	workflow.SetCurrentDetails(ctx, "Waiting for the mail server to take this mail. The pending activity shows its last answer.")
+	err = workflow.ExecuteActivity(delivering(ctx, "Send the mail"), do.SendMail, id).Get(ctx, &state)
+	workflow.SetCurrentDetails(ctx, "The mail is "+string(state)+".")
+	return state, err
+}
+
+// sendOwedMail tries a request's new mails once, and hands those that still wait to workflows of their own.
+func sendOwedMail(ctx workflow.Context, request uuid.UUID) error {
+	var waiting []uuid.UUID
+	if err := workflow.ExecuteActivity(delivering(ctx, "Send mail"), do.SendOwedMail, request).Get(ctx, &waiting); err != nil {
+		return err
+	}
+	for _, id := range waiting {
+		if err := handOver(ctx, MailWorkflowID(id), "Mail that is waiting for the mail server", MailWorkflow, id); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// postbox sends a request's mail beside its other steps, so that mail never holds one up.
+type postbox struct {
+	owed, sending bool
+}
+
+func (p *postbox) idle() bool { return !p.owed && !p.sending }
+
+func (p *postbox) run(ctx workflow.Context, request uuid.UUID) {
+	for workflow.Await(ctx, func() bool { return p.owed }) == nil {
+		p.owed, p.sending = false, true
+		if err := sendOwedMail(ctx, request); err != nil {
+			workflow.GetLogger(ctx).Warn("Mail stays stored as waiting.", "error", err)
+		}
+		p.sending = false
+	}
+}

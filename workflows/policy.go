@@ -1,0 +1,75 @@
+package workflows
+
+import (
+	"errors"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/sdk/temporal"
+	"go.temporal.io/sdk/workflow"
+)
+
+// Every timeout and retry is set here. No policy gives up: an activity ends the retries itself,
+// by returning a refusal.
+
+// heartbeat is how soon the engine notices a dead worker. The worker beats for every activity.
+const heartbeat = 10 * time.Second
+
+// A policy returns the context that runs one activity, under a summary for the web UI.
+type policy func(ctx workflow.Context, summary string) workflow.Context
+
+func ordinary(queue string, timeout, longestPause time.Duration) policy {
+	return func(ctx workflow.Context, summary string) workflow.Context {
+		return workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
+			Summary: summary, TaskQueue: queue, StartToCloseTimeout: timeout, HeartbeatTimeout: heartbeat,
+			RetryPolicy: &temporal.RetryPolicy{InitialInterval: time.Second, BackoffCoefficient: 2, MaximumInterval: longestPause},
+		})
+	}
+}
+
+var (
+	// quick is for the database and small files.
+	quick = ordinary(TaskQueue, 2*time.Minute, 10*time.Second)
+	// registering is for calls to a registrar.
+	registering = ordinary(TaskQueue, 5*time.Minute, 15*time.Second)
+	// fileWork is for reading or moving a whole folder.
+	fileWork = ordinary(FilesTaskQueue, 30*24*time.Hour, 15*time.Second)
+	// delivering is for mail and notifications, which can wait out a long outage.
+	delivering = ordinary(TaskQueue, 10*time.Minute, 5*time.Minute)
+)
+
+// locally returns the context for a local activity, which skips the task queue. A local activity's
+// effect can outlive a crash that loses the workflow task, so it may only follow from something
+// that is already in the history. The first write that an update causes is never local.
+func locally(ctx workflow.Context, summary string) workflow.Context {
+	return workflow.WithLocalActivityOptions(ctx, workflow.LocalActivityOptions{
+		Summary: summary, StartToCloseTimeout: time.Minute,
+		RetryPolicy: &temporal.RetryPolicy{InitialInterval: 200 * time.Millisecond, MaximumInterval: 10 * time.Second},
+	})
+}
+
+// handOver starts a workflow that outlives this one, and waits only until it has started.
+// One that already runs under that ID is left to it.
+func handOver(ctx workflow.Context, id, summary, name string, args ...any) error {
+	ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
+		WorkflowID: id, StaticSummary: summary, TaskQueue: TaskQueue, ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON,
+	})
+	err := workflow.ExecuteChildWorkflow(ctx, name, args...).GetChildWorkflowExecution().Get(ctx, nil)
+	if _, running := errors.AsType[*temporal.ChildWorkflowExecutionAlreadyStartedError](err); running {
+		return nil
+	}
+	return err
+}
+
+// awaitUntil waits for a condition, at most until a moment, and reports whether the condition came true.
+func awaitUntil(ctx workflow.Context, deadline time.Time, summary string, condition func() bool) (bool, error) {
+	wait := deadline.Sub(workflow.Now(ctx))
+	if met := condition(); met || wait <= 0 {
+		return met, nil
+	}
+	ctx, stopTimer := workflow.WithCancel(ctx)
+	defer stopTimer()
+	timer := workflow.NewTimerWithOptions(ctx, wait, workflow.TimerOptions{Summary: summary})
+	err := workflow.Await(ctx, func() bool { return condition() || timer.IsReady() })
+	return condition(), err
+}

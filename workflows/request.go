@@ -1,0 +1,155 @@
+package workflows
+
+import (
+	"fmt"
+
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/models"
+)
+
+// RequestWorkflow is the type name of PermanentIDRequest.
+const RequestWorkflow = "PermanentIDRequest"
+
+// RequestWorkflowID returns the ID of a request's workflow.
+func RequestWorkflowID(id uuid.UUID) string { return requestPrefix + id.String() }
+
+const requestPrefix = "request-"
+
+// PermanentIDRequest takes one folder from submission to an identifier, or back home.
+//
+// The stage in the database says what comes next, so a new run picks up a request at any point:
+// after continuing as new, after its run was lost, or to take a comment on an archived request.
+func PermanentIDRequest(ctx workflow.Context, s activities.Submission) (Progress, error) {
+	ctx, r, err := openRequest(ctx, s.ID)
+	if err != nil {
+		return Progress{}, err
+	}
+	err = r.validate(ctx, s)
+	for err == nil && r.card.Stage != models.Archived {
+		switch {
+		case r.card.Stage == models.Validated:
+			err = r.moveToStaging(ctx)
+		case r.card.Stage.InReview():
+			err = r.awaitDecision(ctx)
+		case r.card.Stage == models.Minting:
+			err = r.mint(ctx)
+		case r.card.Stage == models.Minted:
+			err = r.announceAndArchive(ctx)
+		case r.card.Outcome == "":
+			err = r.sendHome(ctx)
+		default:
+			err = r.archive(ctx)
+		}
+	}
+	return r.close(ctx, err)
+}
+
+// request is the state of one run.
+type request struct {
+	id uuid.UUID
+	// card is the newest that any activity has returned. It is empty until validation has ended.
+	card activities.Card
+	// doing is the step under way, for people to read.
+	doing string
+	// refused is the answer for a submission that did not pass validation.
+	refused error
+	// changed says that the folder has changed since its checks began.
+	changed bool
+	mail    postbox
+	shown   searchValues
+}
+
+// openRequest sets up the handlers. It returns a context that cancelling does not reach: a cancel
+// is one more order, which may be refused, and must never cut a step short.
+func openRequest(ctx workflow.Context, id uuid.UUID) (workflow.Context, *request, error) {
+	steady, _ := workflow.NewDisconnectedContext(ctx)
+	r := &request{id: id, card: activities.Card{ID: id, Stage: models.Submitted}}
+	if err := r.listen(steady); err != nil {
+		return nil, nil, err
+	}
+	workflow.Go(steady, func(steady workflow.Context) { r.cancelWhenAsked(steady, ctx.Done()) })
+	workflow.Go(steady, func(steady workflow.Context) { r.mail.run(steady, id) })
+	return steady, r, nil
+}
+
+// close lets handlers and mail finish, then ends the run. A refused submission is an outcome, not an error.
+func (r *request) close(ctx workflow.Context, cause error) (Progress, error) {
+	if err := workflow.Await(ctx, func() bool { return r.idle(ctx) }); err != nil {
+		return Progress{}, err
+	}
+	if r.refused != nil {
+		return r.progress(), nil
+	}
+	return r.progress(), cause
+}
+
+func (r *request) idle(ctx workflow.Context) bool {
+	return workflow.AllHandlersFinished(ctx) && r.mail.idle()
+}
+
+func (r *request) validate(ctx workflow.Context, s activities.Submission) error {
+	var card activities.Card
+	err := workflow.ExecuteLocalActivity(locally(ctx, "Validate the folder and its metadata"), do.Admit, s).Get(ctx, &card)
+	if err != nil {
+		r.refused = err
+		r.show(ctx)
+		return err
+	}
+	return r.adopt(ctx, card)
+}
+
+func (r *request) moveToStaging(ctx workflow.Context) error {
+	return r.step(ctx, fileWork, "Move the folder to staging", do.Stage)
+}
+
+func (r *request) sendHome(ctx workflow.Context) error {
+	return r.step(ctx, fileWork, "Send the folder home", do.SendHome)
+}
+
+func (r *request) announceAndArchive(ctx workflow.Context) error {
+	if err := r.inviteCreators(ctx); err != nil {
+		return err
+	}
+	if err := r.announceSoftware(ctx); err != nil {
+		return err
+	}
+	return r.archive(ctx)
+}
+
+func (r *request) archive(ctx workflow.Context) error {
+	return r.step(ctx, quick, "Archive the manifest, record and history", do.Archive)
+}
+
+// step runs an activity of the request that returns its card.
+func (r *request) step(ctx workflow.Context, under policy, summary string, activity any, args ...any) error {
+	var card activities.Card
+	if err := r.start(ctx, under, summary, activity, args...).Get(ctx, &card); err != nil {
+		return err
+	}
+	r.doing = ""
+	return r.adopt(ctx, card)
+}
+
+// start begins an activity of the request, and shows it as the step under way.
+func (r *request) start(ctx workflow.Context, under policy, summary string, activity any, args ...any) workflow.Future {
+	r.doing = summary
+	r.show(ctx)
+	return workflow.ExecuteActivity(under(ctx, summary), activity, append([]any{r.id}, args...)...)
+}
+
+// adopt takes in a card. Activities run side by side, so an older one may arrive later.
+func (r *request) adopt(ctx workflow.Context, card activities.Card) error {
+	r.mail.owed = r.mail.owed || card.OwesMail
+	if card.Version >= r.card.Version {
+		r.card = card
+		r.changed = r.changed || card.Unchecked
+	}
+	r.show(ctx)
+	if err := r.index(ctx); err != nil {
+		return fmt.Errorf("set the search attributes: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,173 @@
+package workflows
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
+	"go.temporal.io/sdk/temporal"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Progress is the live view of a request: the answer to its query and its updates, and its result.
+type Progress struct {
+	Stage      models.Stage `json:"stage"`
+	Outcome    models.Stage `json:"outcome,omitempty"`
+	Status     string       `json:"status,omitempty"`
+	Identifier string       `json:"permanent_id,omitempty"`
+	// Test marks an identifier that will not last.
+	Test       bool   `json:"test,omitempty"`
+	WaitingFor string `json:"waiting_for,omitempty"`
+	// Refused is why a submission did not become a request.
+	Refused string `json:"refused,omitempty"`
+}
+
+func (r *request) progress() Progress {
+	c := r.card
+	p := Progress{Stage: c.Stage, Outcome: c.Outcome, Status: c.Status, Identifier: c.Identifier, Test: c.Test, WaitingFor: WaitingFor(c.Stage, c.Turn)}
+	if r.doing != "" {
+		p.WaitingFor = "pidflow: " + r.doing
+	}
+	if r.refused != nil {
+		p.WaitingFor, p.Refused = "", plain(r.refused).Error()
+	}
+	return p
+}
+
+// WaitingFor says who has to act next, as far as the database can tell.
+func WaitingFor(stage models.Stage, turn models.Turn) string {
+	switch {
+	case stage == models.Archived:
+		return ""
+	case turn == models.CuratorsTurn:
+		return "a curator"
+	case turn == models.RequestersTurn:
+		return "the requester"
+	}
+	return "pidflow"
+}
+
+// RequestSummary is the line that heads a request in the web UI.
+func RequestSummary(kind models.IdentifierType, folder, requester string) string {
+	return fmt.Sprintf("%s for %s, requested by %s", kind, markdown(models.Clip(folder, 60)), markdown(models.Clip(requester, 40)))
+}
+
+// searchNames are the keywords that curators filter by and add as columns.
+var searchNames = [...]string{"RequestStatus", "Stage", "IdentifierType", "Requester", "Folder", "Identifier"}
+
+// searchValues holds a value for each of searchNames.
+type searchValues [len(searchNames)]string
+
+// SearchAttributes lists the keyword search attributes that the namespace must have.
+func SearchAttributes() []string { return append([]string(nil), searchNames[:]...) }
+
+// index sets the search attributes that have changed.
+func (r *request) index(ctx workflow.Context) error {
+	c := r.card
+	values := searchValues{c.Status, string(c.Stage), string(c.Type), c.Requester, c.Folder, c.Identifier}
+	var updates []temporal.SearchAttributeUpdate
+	for i, value := range values {
+		if value != r.shown[i] {
+			updates = append(updates, temporal.NewSearchAttributeKeyKeyword(searchNames[i]).ValueSet(value))
+		}
+	}
+	if r.shown = values; len(updates) == 0 {
+		return nil
+	}
+	return workflow.UpsertTypedSearchAttributes(ctx, updates...)
+}
+
+// show sets the Markdown that the web UI shows as the current details.
+func (r *request) show(ctx workflow.Context) {
+	p, c := r.progress(), r.card
+	if p.Refused != "" {
+		workflow.SetCurrentDetails(ctx, "The submission was refused, and nothing was stored: "+markdown(p.Refused))
+		return
+	}
+	var b strings.Builder
+	fmt.Fprintf(&b, "### %s\n\n%s\n\n", markdown(cmp.Or(c.Title, c.Folder)), markdown(c.Byline))
+	if p.WaitingFor != "" {
+		fmt.Fprintf(&b, "**Waiting for** %s.\n\n", markdown(p.WaitingFor))
+	}
+	fmt.Fprintf(&b, "**Next:** %s\n\n", nextStep(c))
+	fmt.Fprintf(&b, "[Open the review page](<%s>) for the files, the whole record and every finding.\n\n", c.ReviewURL)
+	writeFacts(&b, c)
+	writeChecks(&b, c.Checks, r.changed)
+	writeHistory(&b, c.History)
+	workflow.SetCurrentDetails(ctx, b.String())
+}
+
+func nextStep(c activities.Card) string {
+	switch {
+	case c.Outcome == models.Minted:
+		return "nothing. The dataset is published."
+	case c.Outcome != "":
+		return "nothing. The request was " + string(c.Outcome) + " and the folder is back in the requester's home."
+	case !c.Stage.InReview() || c.Checks == nil:
+		return "nothing for now. pidflow goes on by itself, through outages and restarts."
+	case c.Checks.Errors > 0:
+		return "the errors below block a mint. Under *More Actions*, *Send an Update*, ask for changes with `set-status` " +
+			"and `{\"status\": \"Pending\", \"comments\": \"…\"}`, or `decline`."
+	case c.Stage == models.Failed:
+		return "correct what the history below names, then send `mint` again. The identifier keeps its name."
+	}
+	return "review the folder. Then, under *More Actions*, *Send an Update*, send `mint` with `{\"revision\": \"" + c.Checks.Revision +
+		"\"}`, `set-status` with `{\"status\": \"Pending\", \"comments\": \"…\"}`, or `decline`."
+}
+
+func writeFacts(b *strings.Builder, c activities.Card) {
+	b.WriteString("| Request | |\n|---|---|\n")
+	row := func(name, value string) {
+		if value != "" {
+			fmt.Fprintf(b, "| %s | %s |\n", name, value)
+		}
+	}
+	if c.Identifier != "" {
+		link := fmt.Sprintf("[%s](<%s>)", markdown(c.Identifier), c.LandingURL)
+		if c.Test {
+			link += " (a test identifier)"
+		}
+		row("Identifier", link)
+	}
+	row("Type", string(c.Type))
+	row("Status", markdown(c.Status))
+	row("Stage", string(c.Stage))
+	row("Folder", markdown(c.Folder))
+	if c.Checks != nil {
+		row("Files", english.Plural(c.Checks.Files, "file", "")+", "+humanize.Bytes(uint64(c.Checks.Bytes)))
+		row("Revision", c.Checks.Revision)
+	}
+	row("Requester", markdown(c.Requester))
+	row("Assigned to", markdown(c.Assignee))
+	b.WriteString("\n")
+}
+
+func writeChecks(b *strings.Builder, checks *activities.CheckSummary, changed bool) {
+	if checks == nil {
+		return
+	}
+	fmt.Fprintf(b, "**Checks:** %s, %s.", english.Plural(checks.Errors, "error", ""), english.Plural(checks.Warnings, "warning", ""))
+	if changed {
+		b.WriteString(" The folder has changed since, and will be checked again.")
+	}
+	b.WriteString("\n\n")
+	for _, f := range checks.Findings {
+		fmt.Fprintf(b, "- **%s**, %s: %s %s\n", f.Severity, markdown(f.Place), markdown(f.Message), markdown(f.Fix))
+	}
+	if rest := checks.Errors + checks.Warnings - len(checks.Findings); rest > 0 {
+		fmt.Fprintf(b, "- and %d more\n", rest)
+	}
+	b.WriteString("\n")
+}
+
+func writeHistory(b *strings.Builder, history []models.Entry) {
+	b.WriteString("| Latest history (UTC) | Status | By | Comments |\n|---|---|---|---|\n")
+	for _, e := range history {
+		fmt.Fprintf(b, "| %s | %s | %s | %s |\n", e.Date.Time().Format("2006-01-02 15:04"), markdown(e.Status), markdown(e.UpdatedBy), markdown(e.Comments))
+	}
+}

@@ -1,0 +1,142 @@
+package workflows
+
+import (
+	"errors"
+
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+// listen registers the request's updates, signal and query. Each description shows in the web UI.
+func (r *request) listen(ctx workflow.Context) error {
+	changes := workflow.GetSignalChannelWithOptions(ctx, SignalFolderChanged,
+		workflow.SignalChannelOptions{Description: "Sent by pidflow when a staged folder changes, to have it checked again."})
+	workflow.Go(ctx, func(ctx workflow.Context) {
+		for changes.Receive(ctx, nil) {
+			r.changed = true
+			r.show(ctx)
+		}
+	})
+	return errors.Join(
+		handle[SetStatus](ctx, r, handler{activity: do.SetStatus, summary: "Set the status and mail the requester",
+			description: `Set a status, comment, or both. Example: {"status": "Pending", "comments": "Please add a README."}`}),
+		handle[Mint](ctx, r, handler{activity: do.BeginMint, summary: "Close the folder for minting", decides: true,
+			description: `Mint the identifier and publish the folder. Example: {} or, to mint only what you reviewed, {"revision": "3f9a1c07d2b45e68"}`}),
+		handle[Decline](ctx, r, handler{activity: do.Decline, summary: "Decline the request", decides: true,
+			description: `End the request and send the folder home. Example: {"comments": "This is already published."}`}),
+		handle[Cancel](ctx, r, handler{activity: do.Cancel, summary: "Cancel the request", decides: true,
+			description: `Withdraw the request for the requester, and send the folder home. Example: {"comments": "Asked by phone."}`}),
+		handle[Assign](ctx, r, handler{activity: do.Assign, summary: "Assign the request",
+			description: `Give the request to a curator, by user name. Example: {"curator": "grace"}`}),
+		handle[Waive](ctx, r, handler{activity: do.Waive, summary: "Waive a suspected key",
+			description: `Let a file pass that only looks like a private key. Example: {"path": "tests/dummy.pem", "reason": "A published test key."}`}),
+		handle[Comment](ctx, r, handler{activity: do.Comment, summary: "Add the requester's comment and mail the curators",
+			description: `The requester's answer, sent by pidflow. Curators comment with set-status. Example: {"comments": "Done."}`}),
+		workflow.SetUpdateHandlerWithOptions(ctx, UpdateSubmit, r.awaitStaging,
+			workflow.UpdateHandlerOptions{Description: "Sent by pidflow to learn whether the submission was staged. It changes nothing. Example: {}"}),
+		workflow.SetQueryHandlerWithOptions(ctx, QueryProgress, func() (Progress, error) { return r.progress(), nil },
+			workflow.QueryHandlerOptions{Description: "The stage, the status, and what the request waits for."}),
+	)
+}
+
+// handler describes one update that a person sends.
+type handler struct {
+	activity             any
+	summary, description string
+	// decides marks an order that ends the review. Its sender hears how it turned out.
+	decides bool
+}
+
+func handle[T any, M interface {
+	*T
+	Message
+}](ctx workflow.Context, r *request, h handler) error {
+	return workflow.SetUpdateHandlerWithOptions(ctx, M(new(T)).Update(),
+		func(ctx workflow.Context, m T) (Progress, error) {
+			ctx, _ = workflow.NewDisconnectedContext(ctx)
+			return r.obey(ctx, h, "order/"+workflow.GetCurrentUpdateInfo(ctx).ID, M(&m).order())
+		},
+		workflow.UpdateHandlerOptions{
+			Description: h.description,
+			Validator:   func(m T) error { return activities.Final(r.allow(h, M(&m))) },
+		})
+}
+
+// allow keeps a bad or untimely order out of the history. The database has the last word.
+func (r *request) allow(h handler, m Message) error {
+	if err := append(required("by", m.order().By), m.Check()...).Err(); err != nil {
+		return err
+	}
+	if h.decides && r.card.Stage != models.Submitted {
+		return activities.Undecided(r.card.Stage, r.card.Outcome, r.card.Identifier)
+	}
+	return nil
+}
+
+// obey records an order, and leaves the work that follows from it to the main function.
+func (r *request) obey(ctx workflow.Context, h handler, key string, o activities.Order) (Progress, error) {
+	if err := workflow.Await(ctx, func() bool { return r.refused != nil || r.card.Stage != models.Submitted }); err != nil {
+		return Progress{}, err
+	}
+	if r.refused != nil {
+		return Progress{}, r.refused
+	}
+	o.Request, o.Key = r.id, key
+	var card activities.Card
+	if err := workflow.ExecuteActivity(quick(ctx, h.summary), h.activity, o).Get(ctx, &card); err != nil {
+		return Progress{}, plain(err)
+	}
+	if err := r.adopt(ctx, card); err != nil || !h.decides {
+		return r.progress(), err
+	}
+	return r.awaitRest(ctx)
+}
+
+// awaitStaging answers the submitter.
+func (r *request) awaitStaging(ctx workflow.Context) (Progress, error) {
+	ctx, _ = workflow.NewDisconnectedContext(ctx)
+	return r.awaitRest(ctx)
+}
+
+// awaitRest waits until the request is in review or has ended, and returns any refusal met on the way.
+func (r *request) awaitRest(ctx workflow.Context) (Progress, error) {
+	err := workflow.Await(ctx, func() bool { return r.refused != nil || r.card.Stage.InReview() || r.card.Outcome != "" })
+	switch {
+	case err != nil:
+		return Progress{}, err
+	case r.refused != nil:
+		return Progress{}, plain(r.refused)
+	case r.card.Refusal != nil:
+		return Progress{}, activities.Final(r.card.Refusal)
+	}
+	return r.progress(), nil
+}
+
+// plain strips the engine's wrapping from a refusal, so that the web UI shows its reason first.
+func plain(err error) error {
+	if refusal, ok := activities.RefusalIn(err); ok {
+		return activities.Final(refusal)
+	}
+	return err
+}
+
+// cancelWhenAsked turns the engine's own cancel, such as from Temporal's command line, into an order.
+// Like any other, it has no effect once minting has begun.
+func (r *request) cancelWhenAsked(ctx workflow.Context, asked workflow.ReceiveChannel) {
+	asked.Receive(ctx, nil)
+	if workflow.Await(ctx, func() bool { return r.card.Stage != models.Submitted && r.card.Stage != models.Validated }) != nil {
+		return
+	}
+	var err error = problem.Refuse(problem.Conflict, "the request is %s", r.card.Stage)
+	if r.card.Stage.InReview() {
+		key := "engine-cancel/" + workflow.GetInfo(ctx).WorkflowExecution.RunID
+		_, err = r.obey(ctx, handler{activity: do.Cancel, summary: "Cancel the request"}, key,
+			activities.Order{By: models.System, Comments: "The workflow was cancelled in Temporal."})
+	}
+	if err != nil {
+		workflow.GetLogger(ctx).Info("The cancel has no effect.", "reason", err)
+	}
+}

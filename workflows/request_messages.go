@@ -1,0 +1,238 @@
+package workflows
+
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/strictjson"
+	"github.com/pidflow/pidflow/models"
+)
+
+// The names of a request's updates, signal and query.
+const (
+	UpdateSubmit        = "submit"
+	UpdateSetStatus     = "set-status"
+	UpdateMint          = "mint"
+	UpdateDecline       = "decline"
+	UpdateCancel        = "cancel"
+	UpdateComment       = "comment"
+	UpdateAssign        = "assign"
+	UpdateWaive         = "waive"
+	SignalFolderChanged = "folder-changed"
+	QueryProgress       = "progress"
+)
+
+// The longest status and comments, in characters.
+const (
+	maxStatus   = 64
+	maxComments = 20_000
+)
+
+// Message is the payload of an update that a person sends.
+type Message interface {
+	// Update is the name that it is sent under.
+	Update() string
+	// Check lists what is wrong with it, whatever state the request is in.
+	Check() problem.List
+	// Sign names its author. The API does, after authenticating them, whatever the payload said.
+	Sign(user string)
+	order() activities.Order
+}
+
+// Author is who sent a message.
+type Author struct {
+	By string `json:"by"`
+}
+
+// Sign names the author.
+func (a *Author) Sign(user string) { a.By = user }
+
+// SetStatus is a curator's update. Both fields are optional.
+type SetStatus struct {
+	Status   string `json:"status,omitempty"`
+	Comments string `json:"comments,omitempty"`
+	Author
+}
+
+// Mint asks for the identifier.
+type Mint struct {
+	// Revision, when set, refuses the mint unless the folder is still at that revision.
+	Revision string `json:"revision,omitempty"`
+	Author
+}
+
+// Decline is a curator's end to a request.
+type Decline struct {
+	Comments string `json:"comments,omitempty"`
+	Author
+}
+
+// Cancel withdraws a request.
+type Cancel struct {
+	Comments string `json:"comments,omitempty"`
+	Author
+}
+
+// Comment is the requester's word to the curators.
+type Comment struct {
+	Comments string `json:"comments"`
+	Author
+}
+
+// Assign gives a request to a curator, or to nobody.
+type Assign struct {
+	Curator string `json:"curator"`
+	Author
+}
+
+// Waive lets a mint pass a file that only looks like a private key.
+type Waive struct {
+	Path   string `json:"path"`
+	Reason string `json:"reason"`
+	Author
+}
+
+// Update implements Message.
+func (SetStatus) Update() string { return UpdateSetStatus }
+
+// Update implements Message.
+func (Mint) Update() string { return UpdateMint }
+
+// Update implements Message.
+func (Decline) Update() string { return UpdateDecline }
+
+// Update implements Message.
+func (Cancel) Update() string { return UpdateCancel }
+
+// Update implements Message.
+func (Comment) Update() string { return UpdateComment }
+
+// Update implements Message.
+func (Assign) Update() string { return UpdateAssign }
+
+// Update implements Message.
+func (Waive) Update() string { return UpdateWaive }
+
+// Check implements Message.
+func (m SetStatus) Check() problem.List {
+	return append(checkLine("status", m.Status, maxStatus), checkText("comments", m.Comments, maxComments)...)
+}
+
+// Check implements Message.
+func (m Mint) Check() problem.List { return checkLine("revision", m.Revision, maxStatus) }
+
+// Check implements Message.
+func (m Decline) Check() problem.List { return checkText("comments", m.Comments, maxComments) }
+
+// Check implements Message.
+func (m Cancel) Check() problem.List { return checkText("comments", m.Comments, maxComments) }
+
+// Check implements Message.
+func (m Comment) Check() problem.List {
+	return append(required("comments", m.Comments), checkText("comments", m.Comments, maxComments)...)
+}
+
+// Check implements Message.
+func (m Assign) Check() problem.List { return checkLine("curator", m.Curator, 255) }
+
+// Check implements Message.
+func (m Waive) Check() problem.List {
+	problems := append(required("path", m.Path), checkText("path", m.Path, 4096)...)
+	return append(append(problems, required("reason", m.Reason)...), checkText("reason", m.Reason, 1000)...)
+}
+
+func (m SetStatus) order() activities.Order {
+	return activities.Order{By: m.By, Status: strings.TrimSpace(m.Status), Comments: unlessBlank(m.Comments)}
+}
+
+func (m Mint) order() activities.Order {
+	return activities.Order{By: m.By, Revision: strings.ToLower(strings.TrimSpace(m.Revision))}
+}
+
+func (m Decline) order() activities.Order {
+	return activities.Order{By: m.By, Comments: unlessBlank(m.Comments)}
+}
+
+func (m Cancel) order() activities.Order {
+	return activities.Order{By: m.By, Comments: unlessBlank(m.Comments)}
+}
+
+func (m Comment) order() activities.Order { return activities.Order{By: m.By, Comments: m.Comments} }
+
+func (m Assign) order() activities.Order {
+	return activities.Order{By: m.By, Curator: strings.TrimSpace(m.Curator)}
+}
+
+func (m Waive) order() activities.Order {
+	return activities.Order{By: m.By, Path: m.Path, Comments: m.Reason}
+}
+
+func unlessBlank(text string) string {
+	if strings.TrimSpace(text) == "" {
+		return ""
+	}
+	return text
+}
+
+func required(field, text string) problem.List {
+	if unlessBlank(text) == "" {
+		return problem.New(field, "it is missing or blank; write something")
+	}
+	return nil
+}
+
+func checkText(field, text string, most int) problem.List {
+	if !models.Storable(text) {
+		return problem.New(field, "it holds a NUL character or is not UTF-8; remove that")
+	}
+	if length := utf8.RuneCountInString(text); length > most {
+		return problem.New(field, "it has %d characters; shorten it to %d", length, most)
+	}
+	return nil
+}
+
+func checkLine(field, text string, most int) problem.List {
+	if text = strings.TrimSpace(text); strings.ContainsFunc(text, unicode.IsControl) {
+		return problem.New(field, "it holds a line break or another control character; write it on one line")
+	}
+	return checkText(field, text, most)
+}
+
+// CuratorMessage reads a payload that a curator typed for one of a workflow's updates.
+func CuratorMessage(workflowID, update string, payload []byte) (Message, error) {
+	if _, isRequest := RequestOf(workflowID); !isRequest {
+		return nil, problem.New("update", "only a request takes updates from here")
+	}
+	var m Message
+	switch update {
+	case UpdateSetStatus:
+		m = &SetStatus{}
+	case UpdateMint:
+		m = &Mint{}
+	case UpdateDecline:
+		m = &Decline{}
+	case UpdateCancel:
+		m = &Cancel{}
+	case UpdateAssign:
+		m = &Assign{}
+	case UpdateWaive:
+		m = &Waive{}
+	default:
+		return nil, problem.New("update", "curators send set-status, mint, decline, cancel, assign or waive; to comment, use set-status")
+	}
+	if err := strictjson.Decode(payload, m); err != nil {
+		return nil, err
+	}
+	return m, m.Check().Err()
+}
+
+// RequestOf reverses RequestWorkflowID.
+func RequestOf(workflowID string) (uuid.UUID, bool) {
+	id, err := uuid.Parse(strings.TrimPrefix(workflowID, requestPrefix))
+	return id, err == nil && RequestWorkflowID(id) == workflowID
+}

@@ -1,0 +1,52 @@
+package workflows
+
+import (
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/internal/problem"
+)
+
+// mint publishes the folder under exactly one identifier. A step whose outcome is unknown is repeated
+// until it is known; only a definite refusal leads back to staging.
+func (r *request) mint(ctx workflow.Context) error {
+	if r.card.Refusal != nil {
+		return r.undoMint(ctx, *r.card.Refusal) // An earlier run was part of the way back.
+	}
+	err := r.publish(ctx)
+	if refusal, refused := activities.RefusalIn(err); refused {
+		return r.undoMint(ctx, *refusal)
+	}
+	if err != nil {
+		return err
+	}
+	return r.recordMint(ctx)
+}
+
+// publish ends with the one step that cannot be undone.
+func (r *request) publish(ctx workflow.Context) error {
+	kind := string(r.card.Type)
+	if err := r.start(ctx, fileWork, "Seal and check the files", do.Seal).Get(ctx, nil); err != nil {
+		return err
+	}
+	if err := r.start(ctx, registering, "Reserve the "+kind, do.Reserve).Get(ctx, nil); err != nil {
+		return err
+	}
+	if err := r.start(ctx, fileWork, "Move the folder to curated and open it", do.OpenFolder).Get(ctx, nil); err != nil {
+		return err
+	}
+	return r.start(ctx, registering, "Make the "+kind+" public and confirm it", do.Publish).Get(ctx, nil)
+}
+
+func (r *request) undoMint(ctx workflow.Context, refusal problem.Refusal) error {
+	return r.step(ctx, fileWork, "Undo the mint", do.UndoMint, refusal)
+}
+
+func (r *request) recordMint(ctx workflow.Context) error {
+	var card activities.Card
+	if err := workflow.ExecuteLocalActivity(locally(ctx, "Record the identifier"), do.RecordMint, r.id).Get(ctx, &card); err != nil {
+		return err
+	}
+	r.doing = ""
+	return r.adopt(ctx, card)
+}

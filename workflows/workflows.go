@@ -1,0 +1,33 @@
+// Package workflows decides what happens to a request or a notification, and in what order. It does no I/O.
+//
+// Runs outlive releases: guard any added, removed or reordered step with workflow.GetVersion.
+// The histories in testdata/histories are replayed to hold that.
+package workflows
+
+import (
+	"go.temporal.io/sdk/worker"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+)
+
+// Task queues. Work whose length grows with a folder has its own, so that it never delays the rest.
+const (
+	TaskQueue      = "pidflow"
+	FilesTaskQueue = "pidflow-files"
+)
+
+// do names activities: only its methods' names are used, never its value.
+var do *activities.Activities
+
+// Register registers every workflow.
+func Register(r worker.WorkflowRegistry) {
+	register(r, RequestWorkflow, PermanentIDRequest)
+	register(r, MailWorkflow, DeliverMail)
+	registerORCID(r)
+	registerCOAR(r)
+}
+
+func register(r worker.WorkflowRegistry, name string, fn any) {
+	r.RegisterWorkflowWithOptions(fn, workflow.RegisterOptions{Name: name})
+}
