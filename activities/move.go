@@ -17,8 +17,7 @@ func (a *Activities) move(ctx context.Context, f models.Folder, to models.Area, 
 		if err := a.setOff(ctx, f, to); err != nil {
 			return err
 		}
-		// The worker sends heartbeats for every activity, so the move need not report progress.
-		if err := a.Folders.Store.Move(ctx, f.ID, folders.Location(f), destination, func() {}); err != nil {
+		if err := a.Folders.Store.Move(ctx, f.ID, folders.Location(f), destination, nil); err != nil {
 			return err
 		}
 	}

@@ -54,8 +54,8 @@ type request struct {
 	card activities.Card
 	// doing is the step under way, for people to read.
 	doing string
-	// refused is the answer for a submission that did not pass validation.
-	refused error
+	// stopped is why the main function has ended early, such as a submission that did not pass validation.
+	stopped error
 	// changed says that the folder has changed since its checks began.
 	changed bool
 	mail    postbox
@@ -77,10 +77,12 @@ func openRequest(ctx workflow.Context, id uuid.UUID) (workflow.Context, *request
 
 // close lets handlers and mail finish, then ends the run. A refused submission is an outcome, not an error.
 func (r *request) close(ctx workflow.Context, cause error) (Progress, error) {
+	r.stopped = cause
+	r.show(ctx)
 	if err := workflow.Await(ctx, func() bool { return r.idle(ctx) }); err != nil {
 		return Progress{}, err
 	}
-	if r.refused != nil {
+	if r.progress().Refused != "" {
 		return r.progress(), nil
 	}
 	return r.progress(), cause
@@ -94,8 +96,6 @@ func (r *request) validate(ctx workflow.Context, s activities.Submission) error 
 	var card activities.Card
 	err := workflow.ExecuteLocalActivity(locally(ctx, "Validate the folder and its metadata"), do.Admit, s).Get(ctx, &card)
 	if err != nil {
-		r.refused = err
-		r.show(ctx)
 		return err
 	}
 	return r.adopt(ctx, card)

@@ -33,8 +33,8 @@ func (r *request) progress() Progress {
 	if r.doing != "" {
 		p.WaitingFor = "pidflow: " + r.doing
 	}
-	if r.refused != nil {
-		p.WaitingFor, p.Refused = "", plain(r.refused).Error()
+	if refusal, refused := activities.RefusalIn(r.stopped); refused && c.Stage == models.Submitted {
+		p.WaitingFor, p.Refused = "", refusal.Reason
 	}
 	return p
 }

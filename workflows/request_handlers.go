@@ -23,11 +23,11 @@ func (r *request) listen(ctx workflow.Context) error {
 	return errors.Join(
 		handle[SetStatus](ctx, r, handler{activity: do.SetStatus, summary: "Set the status and mail the requester",
 			description: `Set a status, comment, or both. Example: {"status": "Pending", "comments": "Please add a README."}`}),
-		handle[Mint](ctx, r, handler{activity: do.BeginMint, summary: "Close the folder for minting", decides: true,
+		handle[Mint](ctx, r, handler{activity: do.BeginMint, summary: "Close the folder for minting",
 			description: `Mint the identifier and publish the folder. Example: {} or, to mint only what you reviewed, {"revision": "3f9a1c07d2b45e68"}`}),
-		handle[Decline](ctx, r, handler{activity: do.Decline, summary: "Decline the request", decides: true,
+		handle[Decline](ctx, r, handler{activity: do.Decline, summary: "Decline the request",
 			description: `End the request and send the folder home. Example: {"comments": "This is already published."}`}),
-		handle[Cancel](ctx, r, handler{activity: do.Cancel, summary: "Cancel the request", decides: true,
+		handle[Cancel](ctx, r, handler{activity: do.Cancel, summary: "Cancel the request",
 			description: `Withdraw the request for the requester, and send the folder home. Example: {"comments": "Asked by phone."}`}),
 		handle[Assign](ctx, r, handler{activity: do.Assign, summary: "Assign the request",
 			description: `Give the request to a curator, by user name. Example: {"curator": "grace"}`}),
@@ -46,8 +46,6 @@ func (r *request) listen(ctx workflow.Context) error {
 type handler struct {
 	activity             any
 	summary, description string
-	// decides marks an order that ends the review. Its sender hears how it turned out.
-	decides bool
 }
 
 func handle[T any, M interface {
@@ -57,42 +55,43 @@ func handle[T any, M interface {
 	return workflow.SetUpdateHandlerWithOptions(ctx, M(new(T)).Update(),
 		func(ctx workflow.Context, m T) (Progress, error) {
 			ctx, _ = workflow.NewDisconnectedContext(ctx)
-			return r.obey(ctx, h, "order/"+workflow.GetCurrentUpdateInfo(ctx).ID, M(&m).order())
+			err := r.obey(ctx, h, OrderKey(workflow.GetCurrentUpdateInfo(ctx).ID), M(&m).order())
+			if err != nil || !decides(M(&m)) {
+				return r.progress(), err
+			}
+			return r.awaitRest(ctx)
 		},
 		workflow.UpdateHandlerOptions{
 			Description: h.description,
-			Validator:   func(m T) error { return activities.Final(r.allow(h, M(&m))) },
+			Validator:   func(m T) error { return activities.Final(r.allow(M(&m))) },
 		})
 }
 
 // allow keeps a bad or untimely order out of the history. The database has the last word.
-func (r *request) allow(h handler, m Message) error {
+func (r *request) allow(m Message) error {
 	if err := append(required("by", m.order().By), m.Check()...).Err(); err != nil {
 		return err
 	}
-	if h.decides && r.card.Stage != models.Submitted {
+	if decides(m) && r.card.Stage != models.Submitted {
 		return activities.Undecided(r.card.Stage, r.card.Outcome, r.card.Identifier)
 	}
 	return nil
 }
 
 // obey records an order, and leaves the work that follows from it to the main function.
-func (r *request) obey(ctx workflow.Context, h handler, key string, o activities.Order) (Progress, error) {
-	if err := workflow.Await(ctx, func() bool { return r.refused != nil || r.card.Stage != models.Submitted }); err != nil {
-		return Progress{}, err
+func (r *request) obey(ctx workflow.Context, h handler, key string, o activities.Order) error {
+	if err := workflow.Await(ctx, func() bool { return r.stopped != nil || r.card.Stage != models.Submitted }); err != nil {
+		return err
 	}
-	if r.refused != nil {
-		return Progress{}, r.refused
+	if r.stopped != nil {
+		return plain(r.stopped)
 	}
 	o.Request, o.Key = r.id, key
 	var card activities.Card
 	if err := workflow.ExecuteActivity(quick(ctx, h.summary), h.activity, o).Get(ctx, &card); err != nil {
-		return Progress{}, plain(err)
+		return plain(err)
 	}
-	if err := r.adopt(ctx, card); err != nil || !h.decides {
-		return r.progress(), err
-	}
-	return r.awaitRest(ctx)
+	return r.adopt(ctx, card)
 }
 
 // awaitStaging answers the submitter.
@@ -103,12 +102,12 @@ func (r *request) awaitStaging(ctx workflow.Context) (Progress, error) {
 
 // awaitRest waits until the request is in review or has ended, and returns any refusal met on the way.
 func (r *request) awaitRest(ctx workflow.Context) (Progress, error) {
-	err := workflow.Await(ctx, func() bool { return r.refused != nil || r.card.Stage.InReview() || r.card.Outcome != "" })
+	err := workflow.Await(ctx, func() bool { return r.stopped != nil || r.card.Stage.InReview() || r.card.Outcome != "" })
 	switch {
 	case err != nil:
 		return Progress{}, err
-	case r.refused != nil:
-		return Progress{}, plain(r.refused)
+	case r.stopped != nil:
+		return Progress{}, plain(r.stopped)
 	case r.card.Refusal != nil:
 		return Progress{}, activities.Final(r.card.Refusal)
 	}
@@ -133,7 +132,7 @@ func (r *request) cancelWhenAsked(ctx workflow.Context, asked workflow.ReceiveCh
 	var err error = problem.Refuse(problem.Conflict, "the request is %s", r.card.Stage)
 	if r.card.Stage.InReview() {
 		key := "engine-cancel/" + workflow.GetInfo(ctx).WorkflowExecution.RunID
-		_, err = r.obey(ctx, handler{activity: do.Cancel, summary: "Cancel the request"}, key,
+		err = r.obey(ctx, handler{activity: do.Cancel, summary: "Cancel the request"}, key,
 			activities.Order{By: models.System, Comments: "The workflow was cancelled in Temporal."})
 	}
 	if err != nil {

@@ -203,6 +203,22 @@ func checkLine(field, text string, most int) problem.List {
 	return checkText(field, text, most)
 }
 
+// decides reports whether a message ends the review. Its sender hears how that turned out.
+func decides(m Message) bool {
+	return m.Update() == UpdateMint || m.Update() == UpdateDecline || m.Update() == UpdateCancel
+}
+
+// Admissible says why a stored request cannot take a message now, or returns nil.
+func Admissible(m Message, r models.Request) error {
+	if !decides(m) {
+		return nil
+	}
+	return activities.Undecided(r.Stage, r.Outcome, r.PermanentID())
+}
+
+// OrderKey returns the key under which the database records the update with that ID.
+func OrderKey(updateID string) string { return "order/" + updateID }
+
 // CuratorMessage reads a payload that a curator typed for one of a workflow's updates.
 func CuratorMessage(workflowID, update string, payload []byte) (Message, error) {
 	if _, isRequest := RequestOf(workflowID); !isRequest {

@@ -17,15 +17,14 @@ func (r *request) awaitDecision(ctx workflow.Context) error {
 	switch {
 	case r.card.Checks == nil:
 		return r.check(ctx)
-	case workflow.GetInfo(ctx).GetContinueAsNewSuggested():
+	case r.needsNewRun(ctx):
 		return workflow.NewContinueAsNewError(ctx, RequestWorkflow, activities.Submission{ID: r.id})
 	case r.changed:
 		return r.checkAgain(ctx)
 	}
 	followUp := r.card.FollowUp
 	news := func() bool {
-		return !r.card.Stage.InReview() || r.changed || !sameFollowUp(followUp, r.card.FollowUp) ||
-			workflow.GetInfo(ctx).GetContinueAsNewSuggested()
+		return !r.card.Stage.InReview() || r.changed || !sameFollowUp(followUp, r.card.FollowUp) || r.needsNewRun(ctx)
 	}
 	if followUp == nil {
 		return workflow.Await(ctx, news)
@@ -34,6 +33,11 @@ func (r *request) awaitDecision(ctx workflow.Context) error {
 		return err
 	}
 	return r.step(ctx, quick, string(followUp.Kind), do.FollowUp, *followUp)
+}
+
+// needsNewRun reports whether the history is long, and nothing is under way that a new run would lose.
+func (r *request) needsNewRun(ctx workflow.Context) bool {
+	return workflow.GetInfo(ctx).GetContinueAsNewSuggested() && r.idle(ctx)
 }
 
 func sameFollowUp(a, b *activities.FollowUp) bool {

@@ -9,6 +9,8 @@ type Service struct {
 	Key string
 	// Type is the kind of identifier that it registers: "DOI" or "ARK".
 	Type string
+	// Prefix starts all its names, such as "10.5072" or "ark:/99999".
+	Prefix string
 }
 
 // Set is a site's registrars. New identifiers go to the first of their type.
@@ -44,3 +46,6 @@ func (s Set) For(kind, started string) (Service, error) {
 	}
 	return Service{}, problem.New("type", "this site has no registrar for the type %s; ask for the other type, or ask the operator", kind).Refuse(problem.BadOrMissingField)
 }
+
+// Placeholder stands for a name that has not been chosen yet, in a preview.
+func (s Service) Placeholder() string { return s.Prefix + "/placeholder" }

@@ -82,3 +82,12 @@ func (s Site) MessageID(id uuid.UUID) string {
 	}
 	return id.String() + "@" + host
 }
+
+// Origin returns the scheme, host and port of the public address.
+func (s Site) Origin() string {
+	u, err := url.Parse(s.URL)
+	if err != nil {
+		return ""
+	}
+	return u.Scheme + "://" + u.Host
+}

@@ -1,0 +1,60 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/internal/console"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+// routeConsole puts the Temporal web UI behind the curators' sign-in.
+func (s *server) routeConsole(e *echo.Echo) {
+	guarded := console.Guard(s.TemporalUI, s.Site.Namespace, consoleOrders{s})
+	e.GET("/temporal", func(c echo.Context) error { return c.Redirect(http.StatusFound, "/temporal/") })
+	e.Any("/temporal/*", func(c echo.Context) error {
+		ctx := context.WithValue(c.Request().Context(), consoleCurator{}, caller(c))
+		guarded.ServeHTTP(c.Response(), c.Request().WithContext(ctx))
+		return nil
+	}, s.curator)
+}
+
+// consoleCurator is the context key of the curator who is using the web UI.
+type consoleCurator struct{}
+
+// consoleOrders makes what a curator sends from the web UI the same message that the REST routes send.
+type consoleOrders struct{ *server }
+
+func (consoleOrders) curatorOf(r *http.Request) models.User {
+	user, _ := r.Context().Value(consoleCurator{}).(models.User)
+	return user
+}
+
+func (o consoleOrders) Actor(r *http.Request) string { return o.curatorOf(r).Name }
+
+func (o consoleOrders) Sign(r *http.Request, workflowID, update string, payload []byte) ([]byte, error) {
+	message, err := workflows.CuratorMessage(workflowID, update, payload)
+	if err != nil {
+		return nil, err
+	}
+	message.Sign(o.Actor(r))
+	return json.Marshal(message)
+}
+
+// Cancel sends the cancel update, which unlike the engine's own cancel has an author and can be refused.
+func (o consoleOrders) Cancel(r *http.Request, workflowID, reason string) error {
+	id, isRequest := workflows.RequestOf(workflowID)
+	if !isRequest {
+		return problem.New("workflow", "only a request can be cancelled")
+	}
+	request, err := o.DB.Request(r.Context(), id)
+	if err == nil {
+		_, err = o.send(r.Context(), o.curatorOf(r), request, &workflows.Cancel{Comments: reason}, "")
+	}
+	return err
+}

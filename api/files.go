@@ -1,0 +1,157 @@
+package api
+
+import (
+	"context"
+	"io"
+	"mime"
+	"net/http"
+	"path"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+// A list of files or folders has defaultPage items unless the caller asks otherwise, and at most largestPage.
+const (
+	defaultPage = 1000
+	largestPage = 100_000
+)
+
+type fileObject struct {
+	Path         string        `json:"path"`
+	Kind         manifest.Kind `json:"kind"`
+	Size         int64         `json:"size"`
+	SHA256       string        `json:"sha256,omitempty"`
+	DateModified models.Millis `json:"date-modified"`
+}
+
+type fileList struct {
+	Files []fileObject `json:"files"`
+	Total int          `json:"total"`
+}
+
+func (s *server) listFiles(c echo.Context) error {
+	f, err := s.pathFolder(c)
+	if err != nil {
+		return err
+	}
+	var problems problem.List
+	page := readPage(c, defaultPage, &problems)
+	checksums := readChoice(c, "checksums", []string{"true", "false"}, &problems) == "true"
+	if page.Limit > largestPage {
+		problems.Add("limit", "a page has at most %d files; use offset for the rest", largestPage)
+	}
+	if len(problems) > 0 {
+		return problems
+	}
+	list, err := s.files(c.Request().Context(), f, page, checksums)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, list)
+}
+
+// files lists a page of a folder. A published one is listed from its sealed manifest, so always with checksums.
+func (s *server) files(ctx context.Context, f models.Folder, page models.Page, checksums bool) (fileList, error) {
+	list := fileList{Files: []fileObject{}}
+	at := s.Folders.Locate(ctx, f)
+	if f.Area != models.Curated && !checksums {
+		files, total, err := s.Folders.Store.List(ctx, at, page.Offset, page.Limit)
+		for _, file := range files {
+			list.Files = append(list.Files, fileObject{Path: file.Path, Kind: file.Kind, Size: file.Size, DateModified: models.At(file.Modified)})
+		}
+		list.Total = total
+		return list, folders.Explain(err, at.Path())
+	}
+	files, err := s.manifestOf(ctx, f)
+	if err != nil {
+		return list, folders.Explain(err, at.Path())
+	}
+	defer files.Close()
+	entries, err := files.Page(page.Offset, page.Limit)
+	for _, e := range entries {
+		list.Files = append(list.Files, fileObject{Path: e.Path, Kind: e.Kind, Size: e.Size, SHA256: e.SHA256, DateModified: models.At(e.Modified)})
+	}
+	list.Total = files.Summary().Files
+	return list, err
+}
+
+func (s *server) manifestOf(ctx context.Context, f models.Folder) (*manifest.Reader, error) {
+	if f.Area != models.Curated {
+		return s.Folders.Scan(ctx, f)
+	}
+	r, err := s.DB.RequestForFolder(ctx, f.ID)
+	if err != nil {
+		return nil, err
+	}
+	return manifest.Open(s.Folders.SealedManifest(r.ID))
+}
+
+func (s *server) getFile(c echo.Context) error {
+	f, err := s.pathFolder(c)
+	if err != nil {
+		return err
+	}
+	return s.serveFile(c, f, pathAfter(c))
+}
+
+// serveFile streams a file, with ranges. It is always a download, and never runs on this origin.
+func (s *server) serveFile(c echo.Context, f models.Folder, name string) error {
+	ctx := c.Request().Context()
+	file, err := s.Folders.Store.Open(ctx, s.Folders.Locate(ctx, f), name)
+	if err != nil {
+		return folders.Explain(err, name)
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	header := c.Response().Header()
+	header.Set(echo.HeaderContentType, echo.MIMEOctetStream)
+	header.Set(echo.HeaderContentDisposition, mime.FormatMediaType("attachment", map[string]string{"filename": path.Base(name)}))
+	header.Set(echo.HeaderContentSecurityPolicy, "sandbox; default-src 'none'")
+	http.ServeContent(direct{c.Response()}, c.Request(), "", info.ModTime(), file)
+	return nil
+}
+
+// direct lets the kernel send a file, which Echo's own response would hide from net/http.
+type direct struct{ *echo.Response }
+
+func (d direct) ReadFrom(r io.Reader) (int64, error) { return io.Copy(d.Writer, r) }
+
+func (s *server) putFile(c echo.Context) error {
+	f, err := s.pathFolder(c)
+	if err != nil {
+		return err
+	}
+	r := c.Request()
+	in := folders.Incoming{Path: pathAfter(c), Body: r.Body, Size: r.ContentLength, SHA256: c.QueryParam("sha256")}
+	stored, err := s.Folders.Put(r.Context(), caller(c), f, in)
+	if err != nil {
+		return err
+	}
+	s.noteChange(r.Context(), stored.Change)
+	return c.JSON(http.StatusOK, fileObject{Path: in.Path, Kind: manifest.KindFile, Size: stored.Size, SHA256: stored.SHA256, DateModified: stored.Folder.Modified})
+}
+
+type deletedFile struct {
+	Path string `json:"path"`
+}
+
+func (s *server) deleteFile(c echo.Context) error {
+	f, err := s.pathFolder(c)
+	if err != nil {
+		return err
+	}
+	change, err := s.Folders.Remove(c.Request().Context(), caller(c), f, pathAfter(c))
+	if err != nil {
+		return err
+	}
+	s.noteChange(c.Request().Context(), change)
+	return c.JSON(http.StatusOK, deletedFile{Path: pathAfter(c)})
+}

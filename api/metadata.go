@@ -1,0 +1,102 @@
+package api
+
+import (
+	"errors"
+	"mime"
+	"net/http"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/metadata"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+type metadataObject struct {
+	AVUs []datacite.AVU `json:"avus"`
+	// File is the file in the folder that the metadata comes from, when none was set.
+	File string `json:"file,omitempty"`
+	// Problems would stop a submission. Warnings would not; they include what could not be carried over.
+	Problems problem.List `json:"problems,omitempty"`
+	Warnings problem.List `json:"warnings,omitempty"`
+}
+
+func (s *server) getMetadata(c echo.Context) error {
+	f, err := s.pathFolder(c)
+	if err != nil {
+		return err
+	}
+	described, err := s.Folders.Metadata(c.Request().Context(), f)
+	if err != nil {
+		return err
+	}
+	return answerMetadata(c, f, described)
+}
+
+func answerMetadata(c echo.Context, f models.Folder, described folders.Metadata) error {
+	record, errs, warnings := described.Read()
+	c.Response().Header().Add(echo.HeaderVary, echo.HeaderAccept)
+	if wantsXML(c.Request().Header.Get(echo.HeaderAccept)) {
+		c.Response().Header().Set(echo.HeaderContentSecurityPolicy, "sandbox; default-src 'none'")
+		return c.Blob(http.StatusOK, echo.MIMEApplicationXMLCharsetUTF8, record.XML())
+	}
+	object := metadataObject{AVUs: append([]datacite.AVU{}, described.AVUs...), File: described.File}
+	if f.Area != models.Curated {
+		object.Problems, object.Warnings = append(folders.HasIdentifier(record), errs...), warnings
+	}
+	return c.JSON(http.StatusOK, object)
+}
+
+// wantsXML reports whether Accept names XML before JSON.
+func wantsXML(accept string) bool {
+	for offer := range strings.SplitSeq(accept, ",") {
+		if format := formatOf(offer); format == "xml" || format == "json" {
+			return format == "xml"
+		}
+	}
+	return false
+}
+
+// formatOf returns the file ending that goes with a media type, or "".
+func formatOf(contentType string) string {
+	media, _, _ := mime.ParseMediaType(contentType)
+	for _, ending := range []string{"xml", "json", "yaml", "csv"} {
+		if strings.HasSuffix(media, ending) {
+			return ending
+		}
+	}
+	return ""
+}
+
+// putMetadata stores metadata even while it is incomplete. The reply says what a submission would still need.
+func (s *server) putMetadata(c echo.Context) error {
+	f, err := s.pathFolder(c)
+	if err != nil {
+		return err
+	}
+	if err := folders.Writable(f, caller(c)); err != nil {
+		return err
+	}
+	r := c.Request()
+	name := ""
+	if format := formatOf(r.Header.Get(echo.HeaderContentType)); format != "" {
+		name = "body." + format
+	}
+	given, err := folders.ParseMetadata(name, r.Body, s.Folders.Publisher, s.Folders.Limits.Metadata)
+	if errors.Is(err, metadata.ErrTooLarge) {
+		refusal, _ := problem.AsRefusal(err)
+		return refusal.Problems.Refuse(problem.TooLarge)
+	}
+	if err != nil {
+		return err
+	}
+	change, err := s.Folders.Describe(r.Context(), caller(c), f, &given)
+	if err != nil {
+		return err
+	}
+	s.noteChange(r.Context(), change)
+	return answerMetadata(c, f, given)
+}

@@ -1,0 +1,131 @@
+package api
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/google/uuid"
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/models"
+)
+
+// requestKeys are the keys that a list item and details share.
+type requestKeys struct {
+	ID   uuid.UUID             `json:"id"`
+	Type models.IdentifierType `json:"type"`
+	// Folder is null when it is gone or the caller may not read it.
+	Folder       *folderObject `json:"folder"`
+	OriginalPath string        `json:"original_path"`
+	PermanentID  string        `json:"permanent_id,omitempty"`
+	// Test marks a permanent_id that will not last.
+	Test     bool         `json:"test,omitempty"`
+	Stage    models.Stage `json:"stage"`
+	Outcome  models.Stage `json:"outcome,omitempty"`
+	Title    string       `json:"title"`
+	Assignee string       `json:"assignee,omitempty"`
+}
+
+type requestItem struct {
+	requestKeys
+	RequestedBy   string        `json:"requested_by"`
+	DateSubmitted models.Millis `json:"date_submitted"`
+	Status        string        `json:"status"`
+	DateUpdated   models.Millis `json:"date_updated"`
+	UpdatedBy     string        `json:"updated_by"`
+}
+
+type requestList struct {
+	Requests []requestItem `json:"requests"`
+	Total    int64         `json:"total"`
+}
+
+type person struct {
+	Username    string `json:"username"`
+	FirstName   string `json:"firstname"`
+	LastName    string `json:"lastname"`
+	Name        string `json:"name"`
+	Email       string `json:"email"`
+	Institution string `json:"institution"`
+}
+
+func personOf(u models.User) person {
+	return person{Username: u.Name, FirstName: u.FirstName, LastName: u.LastName, Name: u.FullName(), Email: u.Email, Institution: u.Institution}
+}
+
+type requestDetails struct {
+	requestKeys
+	RequestedBy person `json:"requested_by"`
+	WaitingFor  string `json:"waiting_for,omitempty"`
+	// URL is the identifier's address at a resolver.
+	URL         string          `json:"url,omitempty"`
+	LandingPage string          `json:"landing_page,omitempty"`
+	History     []models.Entry  `json:"history"`
+	Events      []models.Event  `json:"events"`
+	Mails       []models.Mail   `json:"mails"`
+	Waivers     []models.Waiver `json:"waivers,omitempty"`
+	orcidDetails
+	coarDetails
+}
+
+func (s *server) keysOf(ctx context.Context, viewer models.User, r models.Request, f models.Folder) (requestKeys, error) {
+	folder, err := s.folderOrNull(ctx, viewer, f)
+	return requestKeys{
+		ID: r.ID, Type: r.Type, Folder: folder, OriginalPath: r.OriginalPath, PermanentID: r.PermanentID(), Test: r.Test && r.PermanentID() != "",
+		Stage: r.Stage, Outcome: r.Outcome, Title: r.Title, Assignee: r.Assignee,
+	}, err
+}
+
+func (s *server) listItems(ctx context.Context, viewer models.User, requests []models.Request) ([]requestItem, error) {
+	ids := make([]uuid.UUID, len(requests))
+	for i, r := range requests {
+		ids[i] = r.FolderID
+	}
+	folders, err := s.DB.FoldersByID(ctx, ids)
+	if err != nil {
+		return nil, err
+	}
+	items := make([]requestItem, len(requests))
+	for i, r := range requests {
+		keys, err := s.keysOf(ctx, viewer, r, folders[r.FolderID])
+		if err != nil {
+			return nil, err
+		}
+		items[i] = requestItem{
+			requestKeys: keys, RequestedBy: r.Requester, DateSubmitted: r.DateSubmitted,
+			Status: r.Status, DateUpdated: r.DateUpdated, UpdatedBy: r.UpdatedBy,
+		}
+	}
+	return items, nil
+}
+
+func (s *server) details(ctx context.Context, viewer models.User, r models.Request) (d requestDetails, err error) {
+	f, folderErr := s.DB.Folder(ctx, r.FolderID)
+	requester, userErr := s.DB.User(ctx, r.Requester)
+	if err := errors.Join(folderErr, userErr); err != nil {
+		return d, err
+	}
+	d.RequestedBy = personOf(requester)
+	if id := r.PermanentID(); id != "" {
+		d.URL, d.LandingPage = s.Site.Link(id, r.Test), s.Site.Landing(id)
+	}
+	var errs [7]error
+	d.requestKeys, errs[0] = s.keysOf(ctx, viewer, r, f)
+	d.History, errs[1] = s.DB.History(ctx, r.ID)
+	d.Events, errs[2] = s.DB.Events(ctx, r.ID)
+	d.Mails, errs[3] = s.DB.Mails(ctx, r.ID)
+	d.Waivers, errs[4] = s.DB.Waivers(ctx, r.ID)
+	d.orcidDetails, errs[5] = s.orcidDetails(ctx, r)
+	d.coarDetails, errs[6] = s.coarDetails(ctx, r)
+	return d, errors.Join(errs[:]...)
+}
+
+func (s *server) answerDetails(c echo.Context, r models.Request, waitingFor string) error {
+	d, err := s.details(c.Request().Context(), caller(c), r)
+	if err != nil {
+		return err
+	}
+	d.WaitingFor = waitingFor
+	return c.JSON(http.StatusOK, d)
+}

@@ -1,0 +1,209 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/google/uuid"
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+// A finder returns the request that the path names, if the route lets the caller see it.
+type finder func(echo.Context) (models.Request, error)
+
+func (s *server) anyRequest(c echo.Context) (models.Request, error) {
+	id, err := pathID(c)
+	if err != nil {
+		return models.Request{}, err
+	}
+	r, err := s.DB.Request(c.Request().Context(), id)
+	if errors.Is(err, models.ErrNotFound) {
+		err = problem.Refuse(problem.NotFound, "No request has this ID.").With(problem.Context{ID: id.String()})
+	}
+	return r, err
+}
+
+// ownRequest answers for someone else's request exactly as for one that does not exist.
+func (s *server) ownRequest(c echo.Context) (models.Request, error) {
+	id, err := pathID(c)
+	if err != nil {
+		return models.Request{}, err
+	}
+	r, err := s.DB.Request(c.Request().Context(), id)
+	if errors.Is(err, models.ErrNotFound) || err == nil && r.Requester != caller(c).Name {
+		return models.Request{}, problem.Refuse(problem.NotFound, "You have no request with this ID.").
+			With(problem.Context{ID: id.String(), User: caller(c).Name})
+	}
+	return r, err
+}
+
+type newRequest struct {
+	Type   models.IdentifierType `json:"type"`
+	Folder string                `json:"folder"`
+}
+
+func (s *server) createRequest(c echo.Context) error {
+	var body newRequest
+	if err := readJSON(c, &body); err != nil {
+		return err
+	}
+	folder, problems := parseID("folder", body.Folder)
+	if body.Type == "" {
+		problems.Add("type", "it is missing; write DOI or ARK")
+	}
+	if len(problems) > 0 {
+		return problems
+	}
+	r, err := s.submit(c.Request().Context(), caller(c), body.Type, folder)
+	if err != nil {
+		return err
+	}
+	return s.answerDetails(c, r, workflows.WaitingFor(r.Stage, r.Turn))
+}
+
+func (s *server) getRequest(find finder) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		r, err := find(c)
+		if err != nil {
+			return err
+		}
+		return s.answerDetails(c, r, s.liveView(c.Request().Context(), r))
+	}
+}
+
+// update returns the handler that sends its JSON body to a request's workflow as a message of type T.
+func update[T any, M interface {
+	*T
+	workflows.Message
+}](s *server, find finder) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		r, err := find(c)
+		if err != nil {
+			return err
+		}
+		message := M(new(T))
+		if err := readJSON(c, message); err != nil {
+			return err
+		}
+		if r, err = s.send(c.Request().Context(), caller(c), r, message, c.Request().Header.Get("Idempotency-Key")); err != nil {
+			return err
+		}
+		return s.answerDetails(c, r, workflows.WaitingFor(r.Stage, r.Turn))
+	}
+}
+
+func (s *server) listOwnRequests(c echo.Context) error { return s.listRequests(c, caller(c).Name) }
+
+func (s *server) listAllRequests(c echo.Context) error { return s.listRequests(c, "") }
+
+func (s *server) listRequests(c echo.Context, requester string) error {
+	var problems problem.List
+	query := models.RequestQuery{
+		Requester: requester, Statuses: c.QueryParams()["statuses"],
+		Page: readPage(c, 0, &problems), Sort: readChoice(c, "sort-field", models.SortFields(), &problems),
+	}
+	direction := readChoice(c, "sort-dir", []string{"ASC", "DESC"}, &problems)
+	if len(problems) > 0 {
+		return problems
+	}
+	query.Descending = query.Sort == "" || direction == "DESC"
+	requests, total, err := s.DB.Requests(c.Request().Context(), query)
+	if err != nil {
+		return err
+	}
+	items, err := s.listItems(c.Request().Context(), caller(c), requests)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, requestList{Requests: items, Total: total})
+}
+
+type statusCodeList struct {
+	StatusCodes []models.StatusCode `json:"status_codes"`
+}
+
+func (s *server) listStatusCodes(c echo.Context) error {
+	codes, err := s.DB.StatusCodes(c.Request().Context())
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, statusCodeList{codes})
+}
+
+type requestType struct {
+	ID          uuid.UUID             `json:"id"`
+	Type        models.IdentifierType `json:"type"`
+	Description string                `json:"description"`
+}
+
+// typeList carries the types twice: the specification's key is status_codes, and CyVerse's server's is request_types.
+type typeList struct {
+	RequestTypes []requestType `json:"request_types"`
+	StatusCodes  []requestType `json:"status_codes"`
+}
+
+// offeredTypes returns the types that the site has a registrar for.
+func (s *server) offeredTypes() []requestType {
+	offered := []requestType{}
+	for _, t := range []requestType{
+		{uuid.MustParse("6f1d2a40-7c1e-4b6a-9a01-3f5b1c7d0101"), models.DOI, "Digital Object Identifier"},
+		{uuid.MustParse("6f1d2a40-7c1e-4b6a-9a01-3f5b1c7d0102"), models.ARK, "Archival Resource Key"},
+	} {
+		if _, err := s.Registrars.For(string(t.Type), ""); err == nil {
+			offered = append(offered, t)
+		}
+	}
+	return offered
+}
+
+func (s *server) listTypes(c echo.Context) error {
+	types := s.offeredTypes()
+	return c.JSON(http.StatusOK, typeList{RequestTypes: types, StatusCodes: types})
+}
+
+func (s *server) previewSubmission(c echo.Context) error {
+	r, err := s.anyRequest(c)
+	if err != nil {
+		return err
+	}
+	record, _, err := s.preview(c.Request().Context(), r)
+	if err != nil {
+		return err
+	}
+	return c.Blob(http.StatusOK, echo.MIMEApplicationXMLCharsetUTF8, record.XML())
+}
+
+// preview returns the record that the registrar would get if the request were minted now, and how
+// it differs from the full one. The identifier is a placeholder until a name has been chosen.
+func (s *server) preview(ctx context.Context, r models.Request) (*datacite.Record, problem.List, error) {
+	if r.Outcome != "" {
+		return nil, nil, activities.Undecided(r.Stage, r.Outcome, r.PermanentID())
+	}
+	service, err := s.Registrars.For(string(r.Type), r.Registrar)
+	if err != nil {
+		return nil, nil, err
+	}
+	f, err := s.DB.Folder(ctx, r.FolderID)
+	if err != nil {
+		return nil, nil, err
+	}
+	described, err := s.Folders.Metadata(ctx, f)
+	if err != nil {
+		return nil, nil, err
+	}
+	if _, err := described.Mintable(); err != nil {
+		return nil, nil, err
+	}
+	name := cmp.Or(r.ChosenName(), service.Placeholder())
+	full, _, _ := datacite.Read(datacite.Stamp(described.AVUs, name, string(r.Type), models.Now().Time()))
+	record, changes := full.ForSchema(service.Schema())
+	return record, changes, nil
+}
