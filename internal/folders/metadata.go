@@ -22,6 +22,8 @@ type Metadata struct {
 	Notes problem.List
 	// Unreadable says why File could not be read.
 	Unreadable problem.List
+	// wholeAVUs says that the source's format can hold any AVU.
+	wholeAVUs bool
 }
 
 // Read returns the typed record with every error and warning about it.
@@ -106,6 +108,28 @@ func ParseMetadata(name string, source io.Reader, publisher string, limits metad
 		parsed.AVUs = metadata.Complete(parsed.AVUs, publisher)
 	}
 	return Metadata{AVUs: parsed.AVUs, Notes: parsed.Notes}, nil
+}
+
+// Describe sets a folder's metadata from a parsed document. A format that has no place for AVUs
+// beyond DataCite's leaves the folder's as they are, and m gains them.
+func (s *Service) Describe(ctx context.Context, user models.User, f models.Folder, m *Metadata) (Change, error) {
+	if !m.wholeAVUs {
+		current, err := s.Metadata(ctx, f)
+		if err != nil {
+			return Change{}, err
+		}
+		old, _ := datacite.FromAVUs(current.AVUs)
+		given := map[string]bool{}
+		for _, avu := range m.AVUs {
+			given[avu.Attr] = true
+		}
+		for _, avu := range old.Extra {
+			if !given[avu.Attr] {
+				m.AVUs = append(m.AVUs, avu)
+			}
+		}
+	}
+	return s.SetMetadata(ctx, user, f, m.AVUs)
 }
 
 // SetMetadata replaces a folder's AVUs. They need not be complete or valid until the folder is submitted.

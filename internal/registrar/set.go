@@ -1,6 +1,10 @@
 package registrar
 
-import "github.com/pidflow/pidflow/internal/problem"
+import (
+	"strings"
+
+	"github.com/pidflow/pidflow/internal/problem"
+)
 
 // Service is a registrar as the site has set it up.
 type Service struct {
@@ -26,16 +30,28 @@ func (s Set) Named(key string) (Service, bool) {
 	return Service{}, false
 }
 
-// SandboxKey returns the key of the built-in stand-in for a type.
-func SandboxKey(kind string) string { return "sandbox/" + kind }
+// testPrefix starts the key of a registrar whose identifiers do not last.
+const testPrefix = "test/"
+
+// NewService names a registrar, such as "ezid", for one type. Its names start with shoulder.
+func NewService(name, kind, shoulder string, r Registrar) Service {
+	service := Service{Registrar: r, Key: name + "/" + kind, Type: kind, Prefix: shoulder}
+	if slash := strings.LastIndexByte(shoulder, '/'); slash > len("ark:") {
+		service.Prefix = shoulder[:slash]
+	}
+	if r.IsTest() {
+		service.Key = testPrefix + service.Key
+	}
+	return service
+}
 
 // For returns the registrar for a request: the one that it started with, or else the site's choice
-// for its type. Only a name from the sandbox, which the world never saw, may be left behind.
+// for its type. Only a test name may be left behind, as when a site goes live.
 func (s Set) For(kind, started string) (Service, error) {
 	if service, known := s.Named(started); known {
 		return service, nil
 	}
-	if started != "" && started != SandboxKey(kind) {
+	if started != "" && !strings.HasPrefix(started, testPrefix) {
 		return Service{}, problem.Refuse(problem.BadRequest,
 			"This request's name was chosen at %s, which is no longer in the settings. Ask the operator to put it back.", started)
 	}

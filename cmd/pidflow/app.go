@@ -1,0 +1,170 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"net/http"
+	netmail "net/mail"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/api"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/mail"
+	"github.com/pidflow/pidflow/internal/metadata"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/secret"
+	"github.com/pidflow/pidflow/internal/site"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// app is the parts of a site, wired together.
+type app struct {
+	settings settings
+	log      *slog.Logger
+	key      secret.Key
+	db       *models.DB
+	site     site.Site
+	// self is where this process reaches the sandbox's stand-ins.
+	self string
+
+	activities activities.Activities
+	api        api.Config
+	closers    []func()
+}
+
+func newApp(s settings) *app {
+	options := &slog.HandlerOptions{Level: s.LogLevel}
+	var handler slog.Handler = slog.NewTextHandler(os.Stderr, options)
+	if s.LogFormat == "json" {
+		handler = slog.NewJSONHandler(os.Stderr, options)
+	}
+	return &app{settings: s, log: slog.New(handler)}
+}
+
+// onClose registers something to stop. Things stop in the reverse order.
+func (a *app) onClose(what string, stop func() error) {
+	a.closers = append(a.closers, func() {
+		if err := stop(); err != nil {
+			a.log.Warn("could not stop cleanly", "part", what, "error", err)
+		}
+	})
+}
+
+func (a *app) close() {
+	for _, stop := range slices.Backward(a.closers) {
+		stop()
+	}
+}
+
+// path returns a place in the data folder.
+func (a *app) path(elem ...string) string {
+	return filepath.Join(append([]string{a.settings.Data}, elem...)...)
+}
+
+// withDatabase returns a command's body that works on the site's database. The server may be running or not.
+func withDatabase(run func(cmd *cobra.Command, a *app, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		s, err := loadSettings(cmd)
+		if err != nil {
+			return err
+		}
+		a := newApp(s)
+		defer a.close()
+		if err := a.openDatabase(cmd.Context()); err != nil {
+			return err
+		}
+		return run(cmd, a, args)
+	}
+}
+
+func (a *app) openDatabase(ctx context.Context) (err error) {
+	// Other accounts may pass through, to reach their homes and the public data, but not look around.
+	if err := os.MkdirAll(a.settings.Data, 0o711); err != nil {
+		return problem.New("PIDFLOW_DATA", "%v", err)
+	}
+	if a.settings.DatabaseURL == "" {
+		a.db, err = models.OpenSQLite(ctx, a.path("pidflow.db"))
+	} else if a.db, err = models.OpenPostgres(ctx, a.settings.DatabaseURL); err != nil {
+		err = problem.New("PIDFLOW_DATABASE_URL", "%v", err)
+	}
+	if err == nil {
+		a.onClose("database", a.db.Close)
+	}
+	return err
+}
+
+// wire builds everything but the engine, for a site at that public address. It contacts no outside service.
+func (a *app) wire(publicURL string) error {
+	s := a.settings
+	a.site = site.Site{Name: s.SiteName, URL: publicURL, Namespace: s.Temporal.Namespace}
+	a.api = api.Config{DB: a.db, Sandbox: map[string]http.Handler{}, Wait: time.Duration(s.Wait), Log: a.log}
+	a.activities = activities.Activities{DB: a.db, Log: a.log, FollowUps: activities.FollowUps{
+		Curators: time.Duration(s.RemindCurators), Requester: time.Duration(s.RemindRequester),
+		Quiet: time.Duration(s.QuietAfter), Findings: time.Duration(s.FindingsAfter),
+	}}
+	for _, part := range []func() error{a.wireKey, a.wireRegistrars, a.wireFolders, a.wireMail, a.wireORCID, a.wireCOAR} {
+		if err := part(); err != nil {
+			return err
+		}
+	}
+	a.api.Site, a.activities.Site = a.site, a.site
+	return nil
+}
+
+func (a *app) wireKey() (err error) {
+	if a.settings.SecretKey == "" {
+		a.key, err = secret.Load(a.path("secret.key"))
+	} else if a.key, err = secret.Parse(a.settings.SecretKey); err != nil {
+		err = problem.New("PIDFLOW_SECRET_KEY", "%v", err)
+	}
+	return err
+}
+
+func (l limitSettings) limits() folders.Limits {
+	return folders.Limits{
+		Metadata: metadata.Limits{Bytes: int64(l.MetadataSize), Creators: l.Creators, Depth: l.Depth},
+		Files:    l.Files, Quota: int64(l.Quota),
+	}
+}
+
+func (a *app) wireFolders() error {
+	disk, err := storage.NewDisk(a.path("storage"))
+	if err != nil {
+		return fmt.Errorf("open the storage: %w", err)
+	}
+	service := &folders.Service{DB: a.db, Store: disk, Records: a.path("records"), Publisher: a.site.Name, Limits: a.settings.Limits.limits()}
+	a.api.Folders, a.activities.Folders = service, service
+	return nil
+}
+
+func (a *app) wireMail() (err error) {
+	s, problems := a.settings, problem.List{}
+	host := a.site.Host()
+	if isLoopback(host) {
+		host = "localhost"
+	}
+	a.activities.MailFrom, a.activities.CuratorsEmail = cmp.Or(s.MailFrom, "pidflow@"+host), s.CuratorsEmail
+	if _, err := netmail.ParseAddress(a.activities.MailFrom); err != nil {
+		problems.Add("PIDFLOW_MAIL_FROM", "%q is not an address; write it like data@example.org or \"Data <data@example.org>\"", a.activities.MailFrom)
+	}
+	if err := mail.CheckAddress(s.CuratorsEmail); err != nil && s.CuratorsEmail != "" {
+		problems.Add("PIDFLOW_CURATORS_EMAIL", "%v", err)
+	}
+	if s.SMTPURL == "" {
+		if a.activities.Mailer, err = mail.NewOutbox(a.path("outbox")); err != nil {
+			return err
+		}
+	} else if a.activities.Mailer, err = mail.NewSMTP(s.SMTPURL); err != nil {
+		problems.Add("PIDFLOW_SMTP_URL", "%v", err)
+	}
+	return problems.Err()
+}

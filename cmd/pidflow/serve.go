@@ -1,0 +1,191 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pidflow/pidflow/api"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/worker"
+	"github.com/pidflow/pidflow/worker/engine"
+)
+
+// halves says which parts of a site one process runs.
+type halves struct{ api, worker bool }
+
+var whole = halves{api: true, worker: true}
+
+// addressFile, in the data folder, tells commands where the site was last served.
+const addressFile = "address"
+
+func serveCommand() *cobra.Command {
+	return runCommand("serve", "Run everything in one process: the engine, its web UI, the worker and the API", whole)
+}
+
+func apiCommand() *cobra.Command {
+	return runCommand("api", "Run only the API and the pages, against a Temporal cluster", halves{api: true})
+}
+
+func workerCommand() *cobra.Command {
+	return runCommand("worker", "Run only the worker, against a Temporal cluster", halves{worker: true})
+}
+
+func runCommand(name, short string, h halves) *cobra.Command {
+	return withFlags(&cobra.Command{
+		Use: name, Short: short, Args: cobra.NoArgs,
+		RunE: withDatabase(func(cmd *cobra.Command, a *app, _ []string) error {
+			failed, err := a.start(cmd.Context(), h)
+			if err != nil {
+				return err
+			}
+			if h.api {
+				a.printAddresses(cmd.OutOrStdout())
+				a.printFirstSteps(cmd.Context(), cmd.OutOrStdout())
+			} else {
+				a.log.Info("the worker is running", "temporal", a.settings.Temporal.Address)
+			}
+			return untilStopped(cmd.Context(), failed)
+		}),
+	}, "data", "listen", "url", "database-url", "temporal-address")
+}
+
+func untilStopped(ctx context.Context, failed <-chan error) error {
+	select {
+	case <-ctx.Done():
+		return nil
+	case err := <-failed:
+		return err
+	}
+}
+
+// start brings the site up. The channel reports if its HTTP server fails later.
+func (a *app) start(ctx context.Context, h halves) (<-chan error, error) {
+	if h != whole && a.settings.Temporal.Address == "" {
+		return nil, problem.New("PIDFLOW_TEMPORAL_ADDRESS", "the API and the worker run apart only against a Temporal cluster; set it, or run: pidflow serve")
+	}
+	listener, err := a.listen(h)
+	if err != nil {
+		return nil, err
+	}
+	if err := a.wire(cmp.Or(a.settings.URL, a.self)); err != nil {
+		return nil, err
+	}
+	connection, err := a.connectEngine(ctx)
+	if err != nil {
+		return nil, err
+	}
+	failed := make(chan error, 1)
+	// The API starts first and stops last, because the worker reaches the sandbox through it.
+	if h.api {
+		if err := a.serveAPI(listener, connection, failed); err != nil {
+			return nil, err
+		}
+	}
+	if h.worker {
+		err = a.startWorker(ctx)
+	}
+	return failed, err
+}
+
+// listen opens the API's port, and works out where this process finds the site.
+func (a *app) listen(h halves) (net.Listener, error) {
+	if !h.api {
+		a.self = cmp.Or(a.settings.URL, "http://"+a.settings.Listen)
+		return nil, nil
+	}
+	listener, err := net.Listen("tcp", a.settings.Listen)
+	if err != nil {
+		return nil, problem.New("PIDFLOW_LISTEN", "%v; choose another address, such as --listen 127.0.0.1:8081", err)
+	}
+	a.onClose("listener", func() error {
+		listener.Close() // The HTTP server has closed it already, if it ever ran.
+		return nil
+	})
+	address := *listener.Addr().(*net.TCPAddr)
+	if address.IP.IsUnspecified() {
+		address.IP = net.IPv4(127, 0, 0, 1)
+	}
+	a.self = "http://" + address.String()
+	return listener, nil
+}
+
+func (a *app) serveAPI(listener net.Listener, connection engine.Connection, failed chan<- error) error {
+	ui, closeUI, err := engine.NewUI(connection)
+	if err != nil {
+		return err
+	}
+	a.onClose("web UI", closeUI)
+	a.api.TemporalUI = ui
+	handler, err := api.New(a.api)
+	if err != nil {
+		return err
+	}
+	// There is no limit on a body's time: an upload or download may take hours.
+	server := &http.Server{
+		Handler: handler, ReadHeaderTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+		ErrorLog: slog.NewLogLogger(a.log.Handler(), slog.LevelDebug),
+	}
+	go func() { failed <- server.Serve(listener) }()
+	a.onClose("API", func() error {
+		ctx, stop := context.WithTimeout(context.Background(), 3*time.Second)
+		defer stop()
+		if err := server.Shutdown(ctx); !errors.Is(err, context.DeadlineExceeded) {
+			return err
+		}
+		return server.Close()
+	})
+	if err := os.WriteFile(a.path(addressFile), []byte(a.site.URL+"\n"), 0o600); err != nil {
+		a.log.Warn("could not note the site's address", "error", err)
+	}
+	return nil
+}
+
+func (a *app) startWorker(ctx context.Context) error {
+	if err := a.activities.Folders.Store.Sweep(ctx, 24*time.Hour); err != nil {
+		a.log.Warn("could not remove abandoned uploads", "error", err)
+	}
+	stop, err := worker.Start(a.api.Temporal, &a.activities)
+	if err != nil {
+		return fmt.Errorf("start the worker: %w", err)
+	}
+	a.onClose("worker", func() error {
+		stop()
+		return nil
+	})
+	return nil
+}
+
+func (a *app) printAddresses(w io.Writer) {
+	fmt.Fprintf(w, "pidflow is ready at %s\n", a.site.URL)
+	line := func(name, value string) { fmt.Fprintf(w, "  %-17s%s\n", name, value) }
+	if a.self != a.site.URL {
+		line("Listening on", a.self)
+	}
+	line("Temporal web UI", a.site.URL+"/temporal/")
+	line("API description", a.site.URL+"/openapi.json")
+	line("Data folder", a.settings.Data)
+	if a.settings.SMTPURL == "" {
+		line("Mail goes to", a.path("outbox"))
+	}
+	if a.site.Sandbox {
+		line("Registrar", "the sandbox: every identifier is a test")
+	}
+}
+
+func (a *app) printFirstSteps(ctx context.Context, w io.Writer) {
+	fmt.Fprintln(w)
+	if curators, err := a.db.Curators(ctx); err == nil && len(curators) == 0 {
+		fmt.Fprintf(w, "There is no curator yet. Add one:  pidflow user add NAME --email ADDRESS --curator --data %s\n", a.settings.Data)
+	}
+	fmt.Fprintf(w, "For a one-time sign-in link:  pidflow user link NAME --data %s\nPress Ctrl-C to stop.\n", a.settings.Data)
+}

@@ -1,0 +1,197 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"os"
+	"reflect"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/caarlos0/env/v11"
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/pidflow/pidflow/internal/problem"
+)
+
+const envPrefix = "PIDFLOW_"
+
+// settings are read from the environment. docs/settings.md describes each.
+type settings struct {
+	Data        string     `env:"DATA" envDefault:"pidflow-data"`
+	Listen      string     `env:"LISTEN" envDefault:"127.0.0.1:8080"`
+	URL         string     `env:"URL"`
+	SiteName    string     `env:"SITE_NAME" envDefault:"pidflow"`
+	SecretKey   string     `env:"SECRET_KEY"`
+	DatabaseURL string     `env:"DATABASE_URL"`
+	Wait        span       `env:"WAIT" envDefault:"25s"`
+	LogLevel    slog.Level `env:"LOG_LEVEL" envDefault:"info"`
+	LogFormat   string     `env:"LOG_FORMAT" envDefault:"text"`
+
+	SMTPURL       string `env:"SMTP_URL"`
+	MailFrom      string `env:"MAIL_FROM"`
+	CuratorsEmail string `env:"CURATORS_EMAIL"`
+
+	RemindCurators  span `env:"REMIND_CURATORS_AFTER" envDefault:"7d"`
+	RemindRequester span `env:"REMIND_REQUESTER_AFTER" envDefault:"14d"`
+	QuietAfter      span `env:"QUIET_AFTER" envDefault:"30d"`
+	FindingsAfter   span `env:"MAIL_FINDINGS_AFTER" envDefault:"5m"`
+
+	Limits     limitSettings
+	Temporal   temporalSettings
+	Registrars registrarSettings
+	ORCID      orcidSettings
+	COAR       coarSettings
+}
+
+type limitSettings struct {
+	MetadataSize size `env:"MAX_METADATA_SIZE" envDefault:"32MiB"`
+	Creators     int  `env:"MAX_CREATORS" envDefault:"20000"`
+	Depth        int  `env:"MAX_NESTING" envDefault:"64"`
+	Files        int  `env:"MAX_FILES" envDefault:"2000000"`
+	Quota        size `env:"QUOTA" envDefault:"1TB"`
+}
+
+// flagSettings are the settings that are flags too.
+var flagSettings = map[string]string{
+	"data":             `the data folder (default "pidflow-data")`,
+	"listen":           `the address to listen on (default "127.0.0.1:8080")`,
+	"url":              "the site's public address",
+	"database-url":     "PostgreSQL, in place of SQLite",
+	"temporal-address": "a Temporal cluster, in place of the engine in this process",
+}
+
+func settingOf(flag string) string {
+	return envPrefix + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+}
+
+// withFlags gives a command the flags for some settings.
+func withFlags(cmd *cobra.Command, flags ...string) *cobra.Command {
+	for _, flag := range flags {
+		cmd.PersistentFlags().String(flag, "", flagSettings[flag]+" ["+settingOf(flag)+"]")
+	}
+	return cmd
+}
+
+// loadSettings reads the environment and the command's flags, and names every setting that is wrong.
+func loadSettings(cmd *cobra.Command) (settings, error) {
+	values := env.ToMap(os.Environ())
+	for flag := range flagSettings {
+		if given := cmd.Flags().Lookup(flag); given != nil && given.Changed {
+			values[settingOf(flag)] = given.Value.String()
+		}
+	}
+	return parseSettings(values)
+}
+
+func parseSettings(values map[string]string) (settings, error) {
+	s, err := env.ParseAsWithOptions[settings](env.Options{Prefix: envPrefix, Environment: values})
+	s.URL = strings.TrimRight(strings.TrimSpace(s.URL), "/")
+	var problems problem.List
+	if all, ok := errors.AsType[env.AggregateError](err); ok {
+		for _, err := range all.Errors {
+			if bad, ok := errors.AsType[env.ParseError](err); ok {
+				problems.Add(settingName(reflect.TypeFor[settings](), bad.Name), "%v", bad.Err)
+			} else {
+				problems.Add("settings", "%v", err)
+			}
+		}
+		return s, problems
+	}
+	s.check(&problems)
+	return s, errors.Join(err, problems.Err())
+}
+
+// settingName finds the variable that a field is read from.
+func settingName(t reflect.Type, field string) string {
+	for f := range t.Fields() {
+		if tag := f.Tag.Get("env"); tag != "" && f.Name == field {
+			return envPrefix + tag
+		} else if tag == "" && f.Type.Kind() == reflect.Struct {
+			if name := settingName(f.Type, field); name != field {
+				return name
+			}
+		}
+	}
+	return field
+}
+
+func (s settings) check(problems *problem.List) {
+	if _, _, err := net.SplitHostPort(s.Listen); err != nil {
+		problems.Add("PIDFLOW_LISTEN", "%q is not host:port; write it like 127.0.0.1:8080", s.Listen)
+	}
+	if u := checkURL("PIDFLOW_URL", s.URL, problems); u != nil && u.Path != "" {
+		problems.Add("PIDFLOW_URL", "pidflow needs a host of its own; leave out the path %q", u.Path)
+	}
+	if s.LogFormat != "text" && s.LogFormat != "json" {
+		problems.Add("PIDFLOW_LOG_FORMAT", "%q is not a format; write text or json", s.LogFormat)
+	}
+	for _, positive := range []struct {
+		name  string
+		value int64
+	}{
+		{"WAIT", int64(s.Wait)}, {"MAX_METADATA_SIZE", int64(s.Limits.MetadataSize)}, {"MAX_CREATORS", int64(s.Limits.Creators)},
+		{"MAX_NESTING", int64(s.Limits.Depth)}, {"MAX_FILES", int64(s.Limits.Files)},
+	} {
+		if positive.value <= 0 {
+			problems.Add(envPrefix+positive.name, "it must be above zero")
+		}
+	}
+}
+
+// checkURL returns a setting's HTTP address, or nil if it is unset or wrong.
+func checkURL(name, value string, problems *problem.List) *url.URL {
+	if value == "" {
+		return nil
+	}
+	u, err := url.Parse(value)
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.User != nil || u.RawQuery != "" || u.Fragment != "" {
+		problems.Add(name, "it is not a plain web address; write it like https://data.example.org")
+		return nil
+	}
+	return u
+}
+
+// isLoopback reports whether a host name leads only to the machine that looks it up.
+func isLoopback(host string) bool {
+	host = strings.TrimSuffix(strings.ToLower(host), ".")
+	ip := net.ParseIP(host)
+	return host == "localhost" || strings.HasSuffix(host, ".localhost") || ip.IsLoopback() || ip.IsUnspecified()
+}
+
+// span is a duration that may also be written in days.
+type span time.Duration
+
+// UnmarshalText reads "25s", "12h" or "7d".
+func (s *span) UnmarshalText(text []byte) error {
+	written := strings.TrimSpace(string(text))
+	d, err := time.ParseDuration(written)
+	if number, inDays := strings.CutSuffix(written, "d"); inDays {
+		var days uint64
+		days, err = strconv.ParseUint(number, 10, 10)
+		d = time.Duration(days) * 24 * time.Hour
+	}
+	if err != nil || d < 0 || d > 1000*24*time.Hour {
+		return fmt.Errorf("%q is not a length of time up to 1000 days; write it like 25s, 12h or 7d", text)
+	}
+	*s = span(d)
+	return nil
+}
+
+// size is a number of bytes.
+type size int64
+
+// UnmarshalText reads "500MB" or "2TiB".
+func (s *size) UnmarshalText(text []byte) error {
+	bytes, err := humanize.ParseBytes(strings.TrimSpace(string(text)))
+	if err != nil || bytes > 1<<62 {
+		return fmt.Errorf("%q is not a size; write it like 500MB or 2TB", text)
+	}
+	*s = size(bytes)
+	return nil
+}

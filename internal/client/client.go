@@ -1,0 +1,148 @@
+// Package client calls pidflow's REST API.
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/site"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Client calls one site as one user. A refusal comes back as a *problem.Refusal.
+type Client struct {
+	// URL is the site's address, without a final slash.
+	URL   string
+	Token string
+}
+
+// Folder is a folder as the caller sees it.
+type Folder struct {
+	ID         uuid.UUID         `json:"id"`
+	Label      string            `json:"label"`
+	Path       string            `json:"path"`
+	Permission models.Permission `json:"permission"`
+	Revision   string            `json:"revision"`
+}
+
+// File is one file in a folder.
+type File struct {
+	Path   string `json:"path"`
+	Size   int64  `json:"size"`
+	SHA256 string `json:"sha256"`
+}
+
+// Request is a request's details.
+type Request struct {
+	ID    uuid.UUID             `json:"id"`
+	Type  models.IdentifierType `json:"type"`
+	Title string                `json:"title"`
+	// Folder is zero when the caller may not read it.
+	Folder      Folder         `json:"folder"`
+	Stage       models.Stage   `json:"stage"`
+	Outcome     models.Stage   `json:"outcome"`
+	WaitingFor  string         `json:"waiting_for"`
+	PermanentID string         `json:"permanent_id"`
+	Test        bool           `json:"test"`
+	URL         string         `json:"url"`
+	LandingPage string         `json:"landing_page"`
+	History     []models.Entry `json:"history"`
+	Events      []models.Event `json:"events"`
+	Mails       []models.Mail  `json:"mails"`
+}
+
+// Call sends in, unless it is nil, as JSON, and decodes the reply into out, unless that is nil.
+func (c *Client) Call(ctx context.Context, method, path string, in, out any) error {
+	var body []byte
+	if in != nil {
+		var err error
+		if body, err = json.Marshal(in); err != nil {
+			return err
+		}
+	}
+	return c.do(ctx, method, path, "application/json", bytes.NewReader(body), int64(len(body)), out)
+}
+
+func (c *Client) do(ctx context.Context, method, path, contentType string, body io.Reader, size int64, out any) error {
+	if size == 0 {
+		body = http.NoBody
+	}
+	request, err := http.NewRequestWithContext(ctx, method, c.URL+path, body)
+	if err != nil {
+		return err
+	}
+	request.ContentLength = size
+	request.Header.Set("Content-Type", contentType)
+	request.Header.Set("Accept", "application/json")
+	if c.Token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.Token)
+	}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if response.StatusCode/100 != 2 {
+		var refusal problem.Refusal
+		if json.NewDecoder(response.Body).Decode(&refusal) != nil || refusal.Code == "" {
+			return fmt.Errorf("%s answered %s, and not as pidflow does", c.URL, response.Status)
+		}
+		return &refusal
+	}
+	if out == nil {
+		return nil
+	}
+	return json.NewDecoder(response.Body).Decode(out)
+}
+
+// CreateFolder makes a folder in the caller's home, or returns the one with that name.
+func (c *Client) CreateFolder(ctx context.Context, name string) (f Folder, err error) {
+	err = c.Call(ctx, http.MethodPost, "/folders", map[string]string{"name": name}, &f)
+	return f, err
+}
+
+// Folder returns a folder with its revision.
+func (c *Client) Folder(ctx context.Context, id uuid.UUID) (f Folder, err error) {
+	err = c.Call(ctx, http.MethodGet, "/folders/"+id.String(), nil, &f)
+	return f, err
+}
+
+// Upload streams one file into a folder.
+func (c *Client) Upload(ctx context.Context, folder uuid.UUID, path string, content io.Reader, size int64) (f File, err error) {
+	err = c.do(ctx, http.MethodPut, "/folders/"+folder.String()+"/files/"+site.EscapePath(path), "application/octet-stream", content, size, &f)
+	return f, err
+}
+
+// Submit asks for an identifier for a folder.
+func (c *Client) Submit(ctx context.Context, folder uuid.UUID, kind models.IdentifierType) (r Request, err error) {
+	err = c.Call(ctx, http.MethodPost, "/permanent-id-requests", map[string]string{"type": string(kind), "folder": folder.String()}, &r)
+	return r, err
+}
+
+// Request returns one of the caller's own requests.
+func (c *Client) Request(ctx context.Context, id uuid.UUID) (r Request, err error) {
+	err = c.Call(ctx, http.MethodGet, "/permanent-id-requests/"+id.String(), nil, &r)
+	return r, err
+}
+
+// SetStatus sends a curator's update.
+func (c *Client) SetStatus(ctx context.Context, id uuid.UUID, status, comments string) (Request, error) {
+	return c.curate(ctx, id, "status", map[string]string{"status": status, "comments": comments})
+}
+
+// Mint mints a request's identifier. A revision, if given, is the one that the curator reviewed.
+func (c *Client) Mint(ctx context.Context, id uuid.UUID, revision string) (Request, error) {
+	return c.curate(ctx, id, "ezid", map[string]string{"revision": revision})
+}
+
+func (c *Client) curate(ctx context.Context, id uuid.UUID, action string, body map[string]string) (r Request, err error) {
+	err = c.Call(ctx, http.MethodPost, "/admin/permanent-id-requests/"+id.String()+"/"+action, body, &r)
+	return r, err
+}
