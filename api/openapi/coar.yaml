@@ -1,0 +1,3 @@
+components:
+  schemas:
+    RequestMentions: {type: array, items: {type: object}}

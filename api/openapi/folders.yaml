@@ -1,0 +1,259 @@
+paths:
+  /folders:
+    get:
+      operationId: listFolders
+      summary: List the caller's folders
+      parameters:
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/FolderList'}}}
+        default: {$ref: '#/components/responses/Error'}
+    post:
+      operationId: createFolder
+      summary: Make a folder in the caller's home, or adopt the one that is there
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/NewFolder'}}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Folder'}}}
+        default: {$ref: '#/components/responses/Error'}
+  /stat-gatherer:
+    post:
+      operationId: gatherStats
+      summary: Describe folders by ID or path
+      parameters:
+        - {name: validation-behavior, in: query, schema: {$ref: '#/components/schemas/Permission'}}
+        - {name: user, in: query, description: Must be the caller., schema: {type: string}}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/StatQuery'}}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Stats'}}}
+        default: {$ref: '#/components/responses/Error'}
+  /folders/{id}:
+    get:
+      operationId: getFolder
+      summary: Describe a folder, with its revision
+      security: [{}, {bearer: []}]
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/Folder'}}}
+        default: {$ref: '#/components/responses/Error'}
+  /folders/{id}/checks:
+    get:
+      operationId: getChecks
+      summary: Get the check report for the folder as it is now
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/CheckReport'}}}
+        default: {$ref: '#/components/responses/Error'}
+  /folders/{id}/metadata:
+    get:
+      operationId: getMetadata
+      summary: Get the metadata, as AVUs or by Accept as DataCite XML
+      security: [{}, {bearer: []}]
+      parameters:
+        - $ref: '#/components/parameters/id'
+      responses:
+        '200': {$ref: '#/components/responses/Metadata'}
+        default: {$ref: '#/components/responses/Error'}
+    put:
+      operationId: putMetadata
+      summary: Replace the metadata
+      description: >-
+        Takes every format that pidflow reads. Incomplete metadata is stored too, and the reply lists its problems.
+      parameters:
+        - $ref: '#/components/parameters/id'
+      requestBody:
+        required: true
+        content:
+          application/json: {schema: {$ref: '#/components/schemas/Metadata'}}
+          application/xml: {}
+          application/yaml: {}
+          text/csv: {}
+      responses:
+        '200': {$ref: '#/components/responses/Metadata'}
+        default: {$ref: '#/components/responses/Error'}
+  /folders/{id}/files:
+    get:
+      operationId: listFiles
+      summary: List the files at every depth, by path
+      security: [{}, {bearer: []}]
+      parameters:
+        - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/limit'
+        - $ref: '#/components/parameters/offset'
+        - {name: checksums, in: query, description: Reads any file that has changed. A published folder always has them., schema: {type: boolean}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/FileList'}}}
+        default: {$ref: '#/components/responses/Error'}
+  /folders/{id}/files/{path}:
+    get:
+      operationId: getFile
+      summary: Download a file
+      security: [{}, {bearer: []}]
+      parameters:
+        - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/filePath'
+      responses:
+        '200': {description: The file., content: {application/octet-stream: {}}}
+        '206': {description: The range that was asked for.}
+        '304': {description: Not modified.}
+        '416': {description: The range lies outside the file.}
+        default: {$ref: '#/components/responses/Error'}
+    put:
+      operationId: putFile
+      summary: Upload a file, whole or not at all
+      parameters:
+        - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/filePath'
+        - {name: sha256, in: query, description: Refuses a body with another checksum., schema: {type: string}}
+      requestBody:
+        content: {application/octet-stream: {}}
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/File'}}}
+        default: {$ref: '#/components/responses/Error'}
+    delete:
+      operationId: deleteFile
+      summary: Delete a file or link
+      parameters:
+        - $ref: '#/components/parameters/id'
+        - $ref: '#/components/parameters/filePath'
+      responses:
+        '200':
+          description: OK
+          content: {application/json: {schema: {$ref: '#/components/schemas/DeletedFile'}}}
+        default: {$ref: '#/components/responses/Error'}
+
+components:
+  parameters:
+    filePath: {name: path, in: path, required: true, description: May hold slashes., schema: {type: string}}
+  responses:
+    Metadata:
+      description: The folder's metadata.
+      content:
+        application/json: {schema: {$ref: '#/components/schemas/Metadata'}}
+        application/xml: {}
+  schemas:
+    Permission: {type: string, enum: [read, write, own]}
+    NewFolder:
+      type: object
+      additionalProperties: false
+      required: [name]
+      properties: {name: {type: string}}
+    Folder:
+      type: object
+      additionalProperties: false
+      required: [id, type, label, path, permission, date-created, date-modified, file-count, dir-count]
+      properties:
+        id: {$ref: '#/components/schemas/UUID'}
+        type: {type: string, enum: [dir]}
+        label: {type: string}
+        path: {type: string}
+        permission: {$ref: '#/components/schemas/Permission'}
+        date-created: {$ref: '#/components/schemas/Millis'}
+        date-modified: {$ref: '#/components/schemas/Millis'}
+        file-count: {type: integer, description: Direct children only.}
+        dir-count: {type: integer, description: Direct children only.}
+        revision: {type: string, description: 'Changes with any file or the metadata. Only from GET /folders/{id}, until the folder is published.'}
+    FolderList:
+      type: object
+      additionalProperties: false
+      required: [folders, total]
+      properties:
+        folders: {type: array, items: {$ref: '#/components/schemas/Folder'}}
+        total: {type: integer}
+    StatQuery:
+      type: object
+      additionalProperties: false
+      properties:
+        ids: {type: array, items: {$ref: '#/components/schemas/UUID'}}
+        paths: {type: array, items: {type: string}}
+    Stats:
+      type: object
+      additionalProperties: false
+      required: [ids, paths]
+      properties:
+        ids: {type: object, additionalProperties: {$ref: '#/components/schemas/Folder'}}
+        paths: {type: object, additionalProperties: {$ref: '#/components/schemas/Folder'}}
+    File:
+      type: object
+      additionalProperties: false
+      required: [path, kind, size, date-modified]
+      properties:
+        path: {type: string}
+        kind: {type: string, enum: [file, link, other]}
+        size: {type: integer, format: int64}
+        sha256: {type: string}
+        date-modified: {type: integer, format: int64}
+    FileList:
+      type: object
+      additionalProperties: false
+      required: [files, total]
+      properties:
+        files: {type: array, items: {$ref: '#/components/schemas/File'}}
+        total: {type: integer}
+    DeletedFile:
+      type: object
+      additionalProperties: false
+      required: [path]
+      properties: {path: {type: string}}
+    AVU:
+      type: object
+      required: [attr, value]
+      properties:
+        attr: {type: string}
+        value: {type: string}
+        unit: {type: string}
+        avus: {type: array, items: {$ref: '#/components/schemas/AVU'}}
+    Metadata:
+      type: object
+      additionalProperties: false
+      required: [avus]
+      properties:
+        avus: {type: array, items: {$ref: '#/components/schemas/AVU'}}
+        file: {type: string, description: 'The file in the folder that it comes from, when none was set.'}
+        problems: {$ref: '#/components/schemas/Problems'}
+        warnings: {$ref: '#/components/schemas/Problems'}
+    CheckReport:
+      type: object
+      additionalProperties: false
+      required: [revision, date, errors, warnings, files, bytes, findings, omitted]
+      properties:
+        revision: {type: string}
+        date: {$ref: '#/components/schemas/Millis'}
+        errors: {type: integer}
+        warnings: {type: integer}
+        files: {type: integer}
+        bytes: {type: integer, format: int64}
+        omitted: {type: integer, description: Findings that are counted but not listed.}
+        findings:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [check, severity, place, message, fix]
+            properties:
+              check: {type: string}
+              severity: {type: string, enum: [error, warning]}
+              place: {type: string}
+              message: {type: string}
+              fix: {type: string}
+              waived: {type: object}

@@ -1,0 +1,3 @@
+components:
+  schemas:
+    RequestORCID: {type: object}
