@@ -30,7 +30,9 @@ func (a *Activities) write(r models.Request, to audience, subject string, blocks
 	return letter{to: to, subject: subject, blocks: append(blocks, facts, mail.Block{Link: link})}
 }
 
-func say(format string, args ...any) mail.Block { return mail.Block{Text: fmt.Sprintf(format, args...)} }
+func say(format string, args ...any) mail.Block {
+	return mail.Block{Text: fmt.Sprintf(format, args...)}
+}
 
 func (a *Activities) receipt(r models.Request, staged models.Folder) letter {
 	return a.write(r, toRequester, fmt.Sprintf("%s Permanent ID Request Submitted: %s", r.Type, r.FolderName),

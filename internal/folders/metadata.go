@@ -107,7 +107,7 @@ func ParseMetadata(name string, source io.Reader, publisher string, limits metad
 	if parsed.LacksPublisher() {
 		parsed.AVUs = metadata.Complete(parsed.AVUs, publisher)
 	}
-	return Metadata{AVUs: parsed.AVUs, Notes: parsed.Notes}, nil
+	return Metadata{AVUs: parsed.AVUs, Notes: parsed.Notes, wholeAVUs: parsed.IsAVUs()}, nil
 }
 
 // Describe sets a folder's metadata from a parsed document. A format that has no place for AVUs

@@ -146,16 +146,16 @@ func readTree(name, syntax string, root *node) (Result, error) {
 	switch vocabularyOf(name, root) {
 	case avuVocabulary:
 		avus, err := readAVUs(root)
-		return Result{Format: "CyVerse AVUs", AVUs: avus}, err
+		return Result{Format: formatAVUs, AVUs: avus}, err
 	case dataciteVocabulary:
 		result = Result{Format: "DataCite " + syntax, AVUs: readDataCite(root)}
 	case cffVocabulary:
-		result = Result{Format: "Citation File Format", AVUs: readCFF(root).AVUs()}
+		result = Result{Format: formatCFF, AVUs: readCFF(root).AVUs()}
 	case codemetaVocabulary:
-		result = Result{Format: "CodeMeta", AVUs: readCodeMeta(root).AVUs()}
+		result = Result{Format: formatCodeMeta, AVUs: readCodeMeta(root).AVUs()}
 	case zenodoVocabulary:
 		record, notes := readZenodo(root)
-		result = Result{Format: "Zenodo", AVUs: record.AVUs(), Notes: notes}
+		result = Result{Format: formatZenodo, AVUs: record.AVUs(), Notes: notes}
 	default:
 		return Result{}, problem.New(lineField(root.line), `this %s is no known kind of metadata; give {"avus": […]}, `+
 			"DataCite's fields (creators, titles, types), CITATION.cff, codemeta.json or .zenodo.json", syntax)
@@ -167,3 +167,18 @@ func readTree(name, syntax string, root *node) (Result, error) {
 func lineField(line int) string {
 	return fmt.Sprintf("line %d", line)
 }
+
+const (
+	formatAVUs     = "CyVerse AVUs"
+	formatCFF      = "Citation File Format"
+	formatCodeMeta = "CodeMeta"
+	formatZenodo   = "Zenodo"
+)
+
+// LacksPublisher reports whether the format is one in which people name no publisher.
+func (r Result) LacksPublisher() bool {
+	return r.Format == formatCFF || r.Format == formatCodeMeta || r.Format == formatZenodo
+}
+
+// IsAVUs reports whether the source was a list of AVUs, and so says all that a folder's metadata can.
+func (r Result) IsAVUs() bool { return r.Format == formatAVUs }

@@ -1,0 +1,92 @@
+// Package harness runs the real pidflow binary for end-to-end tests, and calls it as its users would.
+package harness
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/gofrs/flock"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pidflow/pidflow/internal/testenv"
+)
+
+var built struct {
+	sync.Once
+	path string
+	err  error
+}
+
+// Binary returns the path of the pidflow binary. It is kept in bin/, so that every test package shares one link.
+func Binary(t testing.TB) string {
+	t.Helper()
+	built.Do(func() { built.path, built.err = build(testenv.Root(t)) })
+	require.NoError(t, built.err)
+	return built.path
+}
+
+func build(root string) (string, error) {
+	if err := noteSources(root); err != nil {
+		return "", err
+	}
+	path := filepath.Join(root, "bin", "e2e", "pidflow")
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return "", err
+	}
+	lock := flock.New(path + ".lock")
+	if err := lock.Lock(); err != nil {
+		return "", err
+	}
+	defer lock.Close()
+	cmd := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "./cmd/pidflow")
+	cmd.Dir = root
+	if out, err := cmd.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("go build: %w\n%s", err, out)
+	}
+	return path, nil
+}
+
+// noteSources opens every source directory, so that "go test" does not reuse a result after one has changed.
+func noteSources(root string) error {
+	for _, dir := range []string{"activities", "api", "cmd", "examples", "internal", "models", "worker", "workflows"} {
+		if err := filepath.WalkDir(filepath.Join(root, dir), func(_ string, _ fs.DirEntry, err error) error { return err }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Command prepares pidflow with only the given settings, whatever the test's own environment has.
+func Command(ctx context.Context, t testing.TB, env []string, args ...string) *exec.Cmd {
+	t.Helper()
+	cmd := exec.CommandContext(ctx, Binary(t), args...)
+	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PIDFLOW_") }), env...)
+	return cmd
+}
+
+// Output is how a command ended.
+type Output struct {
+	Stdout, Stderr string
+	Code           int
+}
+
+// Run runs pidflow to its end, in an empty directory.
+func Run(t testing.TB, env []string, args ...string) Output {
+	t.Helper()
+	cmd := Command(t.Context(), t, env, args...)
+	var stdout, stderr bytes.Buffer
+	cmd.Stdout, cmd.Stderr, cmd.Dir = &stdout, &stderr, t.TempDir()
+	if err := cmd.Run(); cmd.ProcessState == nil {
+		require.NoError(t, err)
+	}
+	return Output{Stdout: stdout.String(), Stderr: stderr.String(), Code: cmd.ProcessState.ExitCode()}
+}
