@@ -16,6 +16,7 @@ func (s *server) route(e *echo.Echo) error {
 	s.routeFolders(e)
 	s.routeSignIn(e)
 	s.routeLanding(e)
+	s.routeResolver(e)
 	s.routePages(e)
 	s.routeConsole(e)
 	s.routeORCID(e)

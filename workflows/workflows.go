@@ -26,6 +26,7 @@ func Register(r worker.WorkflowRegistry) {
 	register(r, MailWorkflow, DeliverMail)
 	registerORCID(r)
 	registerCOAR(r)
+	registerUpkeep(r)
 }
 
 func register(r worker.WorkflowRegistry, name string, fn any) {

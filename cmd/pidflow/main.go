@@ -35,7 +35,7 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	addGroup(root, "run", "Run a site:", demoCommand(), serveCommand(), apiCommand(), workerCommand())
-	addGroup(root, "manage", "Manage a site:", userCommand(), clientCommand(), peerCommand())
+	addGroup(root, "manage", "Manage a site:", append([]*cobra.Command{userCommand(), clientCommand(), peerCommand()}, operatorCommands()...)...)
 	addRemoteCommands(root)
 	return root
 }
