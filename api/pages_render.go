@@ -1,0 +1,171 @@
+package api
+
+import (
+	"bytes"
+	"embed"
+	"fmt"
+	"html/template"
+	"io/fs"
+	"net/http"
+	"path"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/site"
+	"github.com/pidflow/pidflow/models"
+)
+
+// pagePolicy lets a page load this site's own files and nothing else: no inline script or style.
+const pagePolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"base-uri 'none'; frame-ancestors 'none'"
+
+//go:embed templates static
+var pageFiles embed.FS
+
+// pageFuncs can be called from any template.
+var pageFuncs = template.FuncMap{
+	"date":     func(m models.Millis) string { return m.Time().UTC().Format("2 January 2006") },
+	"datetime": func(m models.Millis) string { return m.Time().UTC().Format("2 Jan 2006, 15:04 UTC") },
+	"iso":      func(m models.Millis) string { return m.Time().UTC().Format(time.RFC3339) },
+	"since":    func(m models.Millis) string { return strings.TrimSpace(humanize.RelTime(m.Time(), time.Now(), "", "")) },
+	"size":     func(bytes int64) string { return humanize.Bytes(uint64(max(bytes, 0))) },
+	"number":   func(n int) string { return humanize.Comma(int64(n)) },
+	"count":    countOf,
+	"escape":   site.EscapePath,
+	"static":   staticAddress,
+}
+
+// countOf writes "1 file" or "2,000 files".
+func countOf(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return humanize.Comma(int64(n)) + " " + noun
+}
+
+// pageTemplates holds each templates/NAME.html, joined with the layout and all else in templates/partials.
+var pageTemplates = parsePages()
+
+func parsePages() map[string]*template.Template {
+	shared := template.Must(template.New("").Funcs(pageFuncs).ParseFS(pageFiles, "templates/partials/*.html"))
+	files, _ := fs.Glob(pageFiles, "templates/*.html") // Only a malformed pattern fails.
+	pages := map[string]*template.Template{}
+	for _, file := range files {
+		pages[strings.TrimSuffix(path.Base(file), ".html")] = template.Must(template.Must(shared.Clone()).ParseFS(pageFiles, file))
+	}
+	return pages
+}
+
+// pageFrame is what the layout shows around a page.
+type pageFrame struct {
+	Site site.Site
+	User models.User
+	Nav  []navLink
+	Page any
+}
+
+type navLink struct {
+	Label, Path string
+	Current     bool
+}
+
+func navigation(user models.User, at string) []navLink {
+	links := []navLink{{Label: "Datasets", Path: "/datasets"}}
+	if !user.Anonymous() {
+		links = append(links, navLink{Label: "My folders", Path: "/app/folders"}, navLink{Label: "Inbox", Path: "/app/inbox"})
+	}
+	if user.Curator {
+		links = append(links, navLink{Label: "Queue", Path: "/app/review"},
+			navLink{Label: "Relationships", Path: "/app/relationships"}, navLink{Label: "Temporal", Path: "/temporal/"})
+	}
+	for i, link := range links {
+		links[i].Current = strings.HasPrefix(at, link.Path)
+	}
+	return links
+}
+
+// render answers with templates/NAME.html inside the layout. That file defines "title" and "main",
+// and "head" if it adds to the document's head; each of them gets data as its dot.
+// The header shows who is signed in if the route names its callers (s.anyone, s.user or s.curator).
+func (s *server) render(c echo.Context, status int, name string, data any) error {
+	page, found := pageTemplates[name]
+	if !found {
+		return fmt.Errorf("no page template is named %q", name)
+	}
+	frame := pageFrame{Site: s.Site, User: caller(c), Nav: navigation(caller(c), c.Request().URL.Path), Page: data}
+	var html bytes.Buffer
+	if err := page.ExecuteTemplate(&html, "layout", frame); err != nil {
+		return err
+	}
+	c.Response().Header().Set(echo.HeaderContentSecurityPolicy, pagePolicy)
+	c.Response().Header().Add(echo.HeaderVary, echo.HeaderCookie)
+	return c.HTMLBlob(status, html.Bytes())
+}
+
+type errorView struct {
+	Heading string
+	Refusal *problem.Refusal
+}
+
+// errorPage shows a refusal to a browser.
+func (s *server) errorPage(c echo.Context, status int, refusal *problem.Refusal) error {
+	if c.Get(callerKey) == nil { // No route matched, or it never asked who is calling.
+		user, _ := s.identify(c.Request())
+		c.Set(callerKey, user)
+	}
+	heading := "That did not work"
+	switch status {
+	case http.StatusNotFound:
+		heading = "Not found"
+	case http.StatusForbidden:
+		heading = "Not allowed"
+	}
+	return s.render(c, status, "error", errorView{Heading: heading, Refusal: refusal})
+}
+
+// pager is the dot of the "pager" partial, which shows nothing when one page holds the whole list.
+type pager struct {
+	First, Last, Total int
+	Previous, Next     string
+}
+
+// newPager links to the pages around this one by the query's offset, and keeps the rest of the query.
+func newPager(c echo.Context, page models.Page, total int) pager {
+	at := func(offset int) string {
+		query := c.Request().URL.Query()
+		query.Set("offset", strconv.Itoa(offset))
+		return "?" + query.Encode()
+	}
+	p := pager{First: min(page.Offset+1, total), Last: min(page.Offset+page.Limit, total), Total: total}
+	if page.Offset > 0 {
+		p.Previous = at(max(min(page.Offset, total)-page.Limit, 0))
+	}
+	if p.Last < total {
+		p.Next = at(p.Last)
+	}
+	return p
+}
+
+// staticAddress names a file of static/ with its checksum, so that a browser can keep it for good.
+func staticAddress(name string) (string, error) {
+	content, err := pageFiles.ReadFile("static/" + name)
+	return "/static/" + name + "?v=" + models.HashSecret(string(content))[:10], err
+}
+
+func serveStatic(c echo.Context) error {
+	name := "static/" + pathAfter(c)
+	content, err := pageFiles.ReadFile(name)
+	if err != nil {
+		return echo.ErrNotFound
+	}
+	if c.QueryParams().Has("v") {
+		c.Response().Header().Set(echo.HeaderCacheControl, "public, max-age=31536000, immutable")
+	}
+	http.ServeContent(c.Response(), c.Request(), name, time.Time{}, bytes.NewReader(content))
+	return nil
+}
