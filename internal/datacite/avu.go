@@ -21,7 +21,7 @@ type AVU struct {
 func FromAVUs(avus []AVU) (*Record, problem.List) {
 	var problems problem.List
 	r := &Record{}
-	recordShape.fill(reflect.ValueOf(r).Elem(), modernize(avus), "", &problems)
+	recordShape.fill(reflect.ValueOf(r).Elem(), Modernize(avus), "", &problems)
 	return r, problems
 }
 
@@ -119,7 +119,7 @@ func Read(avus []AVU) (rec *Record, errs, warnings problem.List) {
 // Uncarried lists what the AVUs say that has no place in DataCite XML.
 func Uncarried(avus []AVU) problem.List {
 	var notes problem.List
-	recordShape.uncarried(modernize(avus), "", &notes)
+	recordShape.uncarried(Modernize(avus), "", &notes)
 	return notes
 }
 

@@ -18,9 +18,9 @@ func topField(name string) *field {
 	return recordShape.byKey[key]
 }
 
-// modernize rewrites the old flat form as the nested one, without changing avus. Besides the datacite.*
+// Modernize rewrites the old flat form as the nested one, without changing avus. Besides the datacite.*
 // names, that form has children standing after their parent, as alternateIdentifierType does.
-func modernize(avus []AVU) []AVU {
+func Modernize(avus []AVU) []AVU {
 	out := make([]AVU, 0, len(avus))
 	var parent *shape // of out[parentAt], the last field, if it came without children
 	var parentAt int
