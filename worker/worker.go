@@ -3,6 +3,7 @@ package worker
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"go.temporal.io/sdk/activity"
@@ -23,8 +24,8 @@ const (
 	cachedRuns = 500
 )
 
-// Start polls both task queues until the returned function is called.
-func Start(c client.Client, a *activities.Activities) (stop func(), err error) {
+// Start polls both task queues until the returned function is called, and sets up the schedules.
+func Start(c client.Client, a *activities.Activities, intervals Intervals) (stop func(), err error) {
 	sdk.SetStickyWorkflowCacheSize(cachedRuns)
 	options := sdk.Options{
 		Interceptors:                       []interceptor.WorkerInterceptor{&heartbeats{}},
@@ -37,6 +38,7 @@ func Start(c client.Client, a *activities.Activities) (stop func(), err error) {
 	main := sdk.New(c, workflows.TaskQueue, options)
 	workflows.Register(main)
 	main.RegisterActivity(a)
+	main.RegisterActivityWithOptions(reconciler{engine: c, db: a.DB, log: a.Log}.resumeAll, activity.RegisterOptions{Name: workflows.ResumeActivity})
 
 	options.DisableWorkflowWorker, options.MaxConcurrentActivityExecutionSize = true, 32
 	files := sdk.New(c, workflows.FilesTaskQueue, options)
@@ -49,14 +51,16 @@ func Start(c client.Client, a *activities.Activities) (stop func(), err error) {
 		main.Stop()
 		return nil, err
 	}
+	ctx, cancel := context.WithCancel(context.Background())
+	var background sync.WaitGroup
+	for _, s := range intervals.schedules() {
+		background.Go(func() { s.install(ctx, c, a.Log) })
+	}
 	return func() {
-		stopped := make(chan struct{})
-		go func() {
-			defer close(stopped)
-			files.Stop()
-		}()
+		cancel()
+		background.Go(files.Stop)
 		main.Stop()
-		<-stopped
+		background.Wait()
 	}, nil
 }
 

@@ -1,5 +1,38 @@
 package workflows
 
-import "go.temporal.io/sdk/worker"
+import (
+	"time"
 
-func registerUpkeep(worker.WorkflowRegistry) {}
+	"go.temporal.io/sdk/worker"
+	"go.temporal.io/sdk/workflow"
+)
+
+const (
+	// ReconcileWorkflow is the type name of Reconcile.
+	ReconcileWorkflow = "Reconcile"
+	// ResumeActivity names the activity that starts lost workflows again. It needs the engine's client,
+	// so it is in package worker, where unfinished.go lists the kinds of work that it looks for.
+	ResumeActivity = "ResumeLostWork"
+)
+
+// upkeep is for a pass over the database or the storage.
+var upkeep = ordinary(TaskQueue, time.Hour, time.Minute)
+
+// Tally is what a reconciliation found of one kind of work.
+type Tally struct {
+	Kind       string `json:"kind"`
+	Unfinished int    `json:"unfinished"`
+	Resumed    int    `json:"resumed"`
+}
+
+func registerUpkeep(r worker.WorkflowRegistry) {
+	register(r, ReconcileWorkflow, Reconcile)
+}
+
+// Reconcile gives a new run to all unfinished work whose workflow was terminated or lost, then tidies the storage.
+func Reconcile(ctx workflow.Context) (tallies []Tally, err error) {
+	if err := workflow.ExecuteActivity(upkeep(ctx, "Resume work whose workflow is gone"), ResumeActivity).Get(ctx, &tallies); err != nil {
+		return nil, err
+	}
+	return tallies, workflow.ExecuteActivity(upkeep(ctx, "Remove abandoned uploads"), do.SweepStorage).Get(ctx, nil)
+}

@@ -92,7 +92,7 @@ func (a *app) start(ctx context.Context, h halves) (<-chan error, error) {
 		}
 	}
 	if h.worker {
-		err = a.startWorker(ctx)
+		err = a.startWorker()
 	}
 	return failed, err
 }
@@ -150,11 +150,8 @@ func (a *app) serveAPI(listener net.Listener, connection engine.Connection, fail
 	return nil
 }
 
-func (a *app) startWorker(ctx context.Context) error {
-	if err := a.activities.Folders.Store.Sweep(ctx, 24*time.Hour); err != nil {
-		a.log.Warn("could not remove abandoned uploads", "error", err)
-	}
-	stop, err := worker.Start(a.api.Temporal, &a.activities)
+func (a *app) startWorker() error {
+	stop, err := worker.Start(a.api.Temporal, &a.activities, a.settings.Temporal.intervals())
 	if err != nil {
 		return fmt.Errorf("start the worker: %w", err)
 	}

@@ -3,8 +3,10 @@ package main
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/worker"
 	"github.com/pidflow/pidflow/worker/engine"
 	"github.com/pidflow/pidflow/workflows"
 )
@@ -12,6 +14,24 @@ import (
 type temporalSettings struct {
 	Address   string `env:"TEMPORAL_ADDRESS"`
 	Namespace string `env:"TEMPORAL_NAMESPACE" envDefault:"default"`
+
+	ReconcileEvery interval `env:"RECONCILE_EVERY" envDefault:"1h"`
+}
+
+func (t temporalSettings) intervals() worker.Intervals {
+	return worker.Intervals{Reconcile: time.Duration(t.ReconcileEvery)}
+}
+
+// interval is a span that a schedule can repeat at.
+type interval span
+
+// UnmarshalText reads a span of at least a second.
+func (i *interval) UnmarshalText(text []byte) error {
+	err := (*span)(i).UnmarshalText(text)
+	if err == nil && time.Duration(*i) < time.Second {
+		err = fmt.Errorf("%q is too short; write at least 1s", text)
+	}
+	return err
 }
 
 // connectEngine starts the engine in this process, or reaches the cluster in the settings.

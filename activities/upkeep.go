@@ -1,0 +1,22 @@
+package activities
+
+import (
+	"context"
+	"time"
+
+	"go.temporal.io/sdk/temporal"
+)
+
+// abandonedAfter is how long an upload may stand still before it counts as abandoned.
+const abandonedAfter = 24 * time.Hour
+
+// SweepStorage removes what interrupted uploads left behind. A failure is not retried,
+// since that would hold up the next reconciliation, which sweeps again anyway.
+func (a *Activities) SweepStorage(ctx context.Context) error {
+	err := a.Folders.Store.Sweep(ctx, abandonedAfter)
+	if err == nil || ctx.Err() != nil {
+		return err
+	}
+	a.Log.WarnContext(ctx, "could not remove abandoned uploads", "error", err)
+	return temporal.NewNonRetryableApplicationError("could not remove abandoned uploads", "Sweep", err)
+}

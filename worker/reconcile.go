@@ -1,0 +1,111 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/google/uuid"
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/api/workflowservice/v1"
+	"go.temporal.io/sdk/client"
+
+	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+// pageSize rows cost one query of the database, one search of the engine and one spot check.
+const pageSize = 200
+
+// reconciler starts the workflows that the database needs and the engine lacks.
+type reconciler struct {
+	engine client.Client
+	db     *models.DB
+	log    *slog.Logger
+}
+
+// resumeAll is the activity. One kind's failure does not keep the others waiting.
+func (r reconciler) resumeAll(ctx context.Context) (tallies []workflows.Tally, failures error) {
+	for _, k := range unfinished {
+		tally, err := r.resumeKind(ctx, k)
+		if err != nil {
+			failures = errors.Join(failures, fmt.Errorf("resume %s: %w", k.name, err))
+		}
+		tallies = append(tallies, tally)
+	}
+	return tallies, failures
+}
+
+func (r reconciler) resumeKind(ctx context.Context, k kind) (workflows.Tally, error) {
+	tally := workflows.Tally{Kind: k.name}
+	for after := ""; ; {
+		page, err := k.page(ctx, r.db, after)
+		if err != nil || len(page) == 0 {
+			return tally, err
+		}
+		after = page[len(page)-1].row
+		tally.Unfinished += len(page)
+		for _, suspect := range r.suspects(ctx, page) {
+			started, err := r.start(ctx, suspect)
+			if err != nil {
+				return tally, err
+			}
+			if started {
+				tally.Resumed++
+			}
+		}
+	}
+}
+
+// suspects returns the runs that may be gone. The engine's search index only saves work: it lags, and it
+// can outlive the runs that it lists. So unless it passes a spot check, every run is a suspect.
+func (r reconciler) suspects(ctx context.Context, page []run) []run {
+	ids := make([]string, len(page))
+	for i, needed := range page {
+		ids[i] = strconv.Quote(needed.id)
+	}
+	found, err := r.engine.ListWorkflow(ctx, &workflowservice.ListWorkflowExecutionsRequest{
+		PageSize: 2 * pageSize, Query: "ExecutionStatus = 'Running' AND WorkflowId IN (" + strings.Join(ids, ",") + ")",
+	})
+	if err != nil {
+		r.log.WarnContext(ctx, "could not search the engine, so each run is tried in turn", "error", err)
+	}
+	listed := found.GetExecutions()
+	if len(listed) == 0 {
+		return page
+	}
+	sample := listed[rand.IntN(len(listed))].GetExecution()
+	described, err := r.engine.DescribeWorkflowExecution(ctx, sample.GetWorkflowId(), sample.GetRunId())
+	if err != nil || described.GetWorkflowExecutionInfo().GetStatus() != enums.WORKFLOW_EXECUTION_STATUS_RUNNING {
+		return page
+	}
+	running := map[string]bool{}
+	for _, execution := range listed {
+		running[execution.GetExecution().GetWorkflowId()] = true
+	}
+	return slices.DeleteFunc(slices.Clone(page), func(needed run) bool { return running[needed.id] })
+}
+
+// start reports whether the run was gone. The engine refuses a second run with one ID, which is what decides.
+func (r reconciler) start(ctx context.Context, needed run) (bool, error) {
+	started, err := r.engine.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
+		ID: needed.id, TaskQueue: workflows.TaskQueue, StaticSummary: needed.summary, WorkflowExecutionErrorWhenAlreadyStarted: true,
+	}, needed.workflow, needed.args...)
+	if _, running := errors.AsType[*serviceerror.WorkflowExecutionAlreadyStarted](err); running {
+		return false, nil
+	}
+	if err != nil {
+		return false, err
+	}
+	r.log.InfoContext(ctx, "resumed a workflow from the database", "workflow", needed.id)
+	if needed.request == uuid.Nil {
+		return true, nil
+	}
+	return true, r.db.AddEvent(ctx, needed.request, "resumed", started.GetRunID(), "No workflow was running, so a new one took over from the database.")
+}

@@ -1,0 +1,83 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"time"
+
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/pidflow/pidflow/workflows"
+)
+
+// Intervals say how often each schedule runs. Each is at least a second.
+type Intervals struct {
+	Reconcile time.Duration
+}
+
+// schedule is a workflow without arguments that the engine starts again and again, never two at once.
+type schedule struct {
+	id, workflow, summary string
+	every                 time.Duration
+	// atStart also runs it whenever a worker starts.
+	atStart bool
+}
+
+func (i Intervals) schedules() []schedule {
+	return []schedule{
+		{id: "reconcile", workflow: workflows.ReconcileWorkflow, summary: "Resume work whose workflow is gone", every: i.Reconcile, atStart: true},
+	}
+}
+
+// install keeps trying until the engine has the schedule. It runs beside the worker's start,
+// because an engine takes work some seconds before it answers about schedules.
+func (s schedule) install(ctx context.Context, c client.Client, log *slog.Logger) {
+	steps := []func(context.Context, client.Client) error{s.put}
+	if s.atStart {
+		steps = []func(context.Context, client.Client) error{s.runNow, s.put}
+	}
+	for _, step := range steps {
+		for pause := time.Second; ; pause = min(2*pause, time.Minute) {
+			err := step(ctx, c)
+			if err == nil || ctx.Err() != nil {
+				break
+			}
+			log.WarnContext(ctx, "could not set up a schedule, and will try again", "schedule", s.id, "error", err)
+			select {
+			case <-ctx.Done():
+			case <-time.After(pause):
+			}
+		}
+	}
+}
+
+// runNow leaves it to the run of another worker that has just started, if there is one.
+func (s schedule) runNow(ctx context.Context, c client.Client) error {
+	_, err := c.ExecuteWorkflow(ctx, client.StartWorkflowOptions{ID: s.id + "-at-start", TaskQueue: workflows.TaskQueue, StaticSummary: s.summary}, s.workflow)
+	return err
+}
+
+// put creates the schedule, or brings it up to date. One that an operator has paused stays paused.
+func (s schedule) put(ctx context.Context, c client.Client) error {
+	spec := client.ScheduleSpec{Intervals: []client.ScheduleIntervalSpec{{Every: s.every}}}
+	action := &client.ScheduleWorkflowAction{ID: s.id, Workflow: s.workflow, TaskQueue: workflows.TaskQueue, StaticSummary: s.summary}
+	// After an outage, only a run that was due within one interval is made up for.
+	catchUp := max(s.every, 10*time.Second)
+	_, err := c.ScheduleClient().Create(ctx, client.ScheduleOptions{
+		ID: s.id, Spec: spec, Action: action, Overlap: enums.SCHEDULE_OVERLAP_POLICY_SKIP, CatchupWindow: catchUp,
+	})
+	if !errors.Is(err, temporal.ErrScheduleAlreadyRunning) {
+		return err
+	}
+	return c.ScheduleClient().GetHandle(ctx, s.id).Update(ctx, client.ScheduleUpdateOptions{
+		DoUpdate: func(stored client.ScheduleUpdateInput) (*client.ScheduleUpdate, error) {
+			updated := stored.Description.Schedule
+			updated.Spec, updated.Action = &spec, action
+			updated.Policy = &client.SchedulePolicies{Overlap: enums.SCHEDULE_OVERLAP_POLICY_SKIP, CatchupWindow: catchUp}
+			return &client.ScheduleUpdate{Schedule: &updated}, nil
+		},
+	})
+}
