@@ -1,0 +1,80 @@
+package requests_test
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pidflow/pidflow/internal/browsertest"
+	. "github.com/pidflow/pidflow/internal/e2e/harness" //nolint:revive,staticcheck // The harness is this package's vocabulary.
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+func consoleOrders(t *testing.T, s scene) {
+	r := s.ada.Staged("console", models.DOI)
+	id := workflows.RequestWorkflowID(r.ID)
+
+	s.grace.SendUpdate(id, "set-status", `{"status": "Evaluation", "by": "ada", "BY": "ada"}`).OK()
+	assert.Equal(t, "grace", s.grace.Details(r.ID).History[1].UpdatedBy)
+	assert.Contains(t, s.grace.SendUpdate(id, "set-status", `{"state": "Evaluation"}`).Body, "state: no such key")
+	assert.Equal(t, http.StatusBadRequest, s.grace.SendUpdate(id, "comment", `{"comments": "As if from Ada."}`).Status)
+	for _, action := range []string{id + "/terminate", id + "/reset", id + "/signal/folder-changed", "request-new"} {
+		assert.Equal(t, http.StatusForbidden, s.grace.Post(Workflows+"/"+action, "{}").Status, action)
+	}
+
+	s.grace.Post(Workflows+"/"+id+"/cancel", "{}").OK()
+	cancelled := s.grace.AwaitStage(r.ID, models.Archived)
+	assert.Equal(t, []string{"Submitted", "Evaluation", "Cancelled"}, statuses(cancelled))
+	assert.Equal(t, "grace", cancelled.History[2].UpdatedBy)
+	assert.DirExists(t, s.OnDisk("/home/ada/console"))
+
+	link := strings.TrimSpace(s.Run("user", "link", "grace").Stdout)
+	cookie, _, _ := strings.Cut(s.anonymous.Get(link).Header.Get("Set-Cookie"), ";")
+	s.anonymous.Get(Workflows, "Cookie", cookie).OK()
+	assert.Empty(t, s.anonymous.Get(link).Header.Get("Set-Cookie"), "a link works once")
+	s.anonymous.Post(Admin(r.ID, "/status"), "{}", "Cookie", cookie, "Sec-Fetch-Site", "same-site").Refused(http.StatusForbidden, problem.Forbidden)
+}
+
+func TestACuratorMintsInTheTemporalWebUI(t *testing.T) {
+	ctx := browsertest.New(t)
+	site := Start(t)
+	other := site.Bob.Staged("wheat", models.ARK)
+	r := site.Ada.Staged("maize", models.DOI, AVU("creator", "[Li](https://example.org) | *Bo*"))
+	site.AwaitMail("grace@example.org", "DOI for maize")
+	id := workflows.RequestWorkflowID(r.ID)
+	Eventually(t, "the list to have both requests", func() bool {
+		return strings.Contains(site.Grace.Get(Workflows+"?query=Stage%3D%22staged%22").Body, id)
+	})
+
+	browsertest.Open(ctx, t, strings.TrimSpace(site.Run("user", "link", "grace").Stdout))
+	found := browsertest.FilterWorkflows(ctx, t, site.URL, "default",
+		`RequestStatus="Submitted" AND Stage="staged" AND IdentifierType="DOI" AND Requester="ada" AND Folder="maize"`)
+	require.Equal(t, []string{id}, found)
+	browsertest.Screenshot(ctx, t, "temporal-list")
+	browsertest.OpenWorkflow(ctx, t, id)
+	details := browsertest.UserMetadata(ctx, t, "Heights of maize")
+	browsertest.Screenshot(ctx, t, "temporal-details")
+	for _, want := range []string{"DOI for maize, requested by ada", "Ng, Ada; [Li](https://example.org) | *Bo*", "2 files", "Waiting for a curator", "Submitted", "Next:"} {
+		assert.Contains(t, details, want)
+	}
+
+	assert.Empty(t, browsertest.SendUpdate(ctx, t, "set-status", `{"status": "Approved", "by": "ada"}`).Refusal)
+	assert.Contains(t, browsertest.SendUpdate(ctx, t, "mint", `{"revision": "0000"}`).Refusal, "has changed since")
+	assert.Empty(t, browsertest.SendUpdate(ctx, t, "mint", `{}`).Refusal)
+
+	minted := site.Grace.AwaitStage(r.ID, models.Archived)
+	assert.Equal(t, []string{"Submitted", "Approved", "Completion"}, statuses(minted))
+	assert.Equal(t, []string{"grace", "grace"}, []string{minted.History[1].UpdatedBy, minted.History[2].UpdatedBy})
+	requirePublished(t, site.Anonymous, minted)
+	assert.Equal(t, []string{id}, browsertest.FilterWorkflows(ctx, t, site.URL, "default", `Identifier="`+minted.PermanentID+`"`))
+	browsertest.OpenWorkflow(ctx, t, id)
+	browsertest.WaitText(ctx, t, "Reserve the DOI")
+	browsertest.Screenshot(ctx, t, "temporal-timeline")
+	browsertest.UserMetadata(ctx, t, minted.PermanentID+" (a test identifier)")
+	assert.Equal(t, models.Staged, site.Grace.Details(other.ID).Stage)
+}
