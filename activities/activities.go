@@ -63,7 +63,10 @@ func Final(err error) error {
 	if !ok {
 		return err
 	}
-	return temporal.NewNonRetryableApplicationError(refusal.Reason, refusalType, nil, brief(refusal))
+	short := brief(refusal)
+	return temporal.NewApplicationErrorWithOptions(short.Reason, refusalType, temporal.ApplicationErrorOptions{
+		NonRetryable: true, Category: temporal.ApplicationErrorCategoryBenign, Details: []any{short},
+	})
 }
 
 // brief keeps a refusal small enough for a workflow's history.

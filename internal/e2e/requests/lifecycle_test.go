@@ -3,6 +3,7 @@ package requests_test
 import (
 	"crypto/sha256"
 	"fmt"
+	"html"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -84,7 +85,7 @@ func requireMode(t *testing.T, path string, want os.FileMode) {
 func requirePublished(t *testing.T, anonymous Caller, r client.Request) {
 	t.Helper()
 	page := anonymous.Get(r.LandingPage, "Accept", "text/html").OK().Body
-	require.Contains(t, page, r.Title)
+	require.Contains(t, page, html.EscapeString(r.Title))
 	require.Contains(t, page, InFolder(r.Folder.ID, "/files/README.md"))
 	for path, content := range Files {
 		require.Equal(t, content, anonymous.Get(InFolder(r.Folder.ID, "/files/"+path)).OK().Body)

@@ -74,7 +74,7 @@ func refusalListsEveryProblem(t *testing.T, s scene) {
 
 	refusal := s.ada.Submit(f.ID, "doi").Refused(http.StatusBadRequest, problem.BadOrMissingField)
 
-	assert.Subset(t, fields(refusal), []string{"folder", "identifier", "creator", "publisher", "resourceType", "type"})
+	assert.Subset(t, fields(refusal), []string{"folder", "identifier", "creator", "publisher", "resourceType.resourceTypeGeneral", "type"})
 	assert.Equal(t, "/staging/Caf\u00e9", refusal.Path)
 	assert.Equal(t, before, As[requestList](s.ada.Get("/permanent-id-requests")).Total)
 	assert.Equal(t, f.Path, As[client.Folder](s.ada.Get(InFolder(f.ID, ""))).Path)
