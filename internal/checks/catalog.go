@@ -10,6 +10,7 @@ const (
 	symbolicLink    = "symbolic-link"
 	credentials     = "credentials"
 	metadataWarning = "doubtful-metadata"
+	metadataNote    = "metadata-note"
 	noFiles         = "no-files"
 	noReadme        = "no-readme"
 	noLicence       = "no-licence"
@@ -42,6 +43,7 @@ var catalog = []check{
 	{unreadableFile, Error, "Replace it with an ordinary, readable file, or remove it."},
 	{credentials, Warning, "Remove the secret, and change it wherever it is in use."},
 	{metadataWarning, Warning, "Check the value, and correct it if it is wrong."},
+	{metadataNote, Warning, "Change the file only if the published record would be wrong or lack something."},
 	{noFiles, Warning, "Add the data."},
 	{noReadme, Warning, "Add a README.md or README.txt that says what the files are, how they were made and how to read them."},
 	{noLicence, Warning, "Name a licence, such as CC0-1.0 or CC-BY-4.0, under rights in the metadata, or add a LICENSE file."},

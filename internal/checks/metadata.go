@@ -21,6 +21,9 @@ func checkMetadata(in Input, found findings) {
 	for _, p := range in.MetadataWarnings {
 		found.add(metadataWarning, cmp.Or(p.Field, "metadata"), "%s", p.Reason)
 	}
+	for _, p := range in.MetadataNotes {
+		found.add(metadataNote, cmp.Or(p.Field, "metadata"), "%s", p.Reason)
+	}
 	if in.Record == nil {
 		if len(in.MetadataErrors) == 0 {
 			found.add(invalidMetadata, "metadata", "The folder has no metadata. Set it, or add a file such as datacite.xml or CITATION.cff.")

@@ -7,14 +7,12 @@ import (
 	"encoding/hex"
 	"fmt"
 	"io"
-	"strconv"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
+
+	"github.com/pidflow/pidflow/internal/normal"
 )
 
 // Severity says whether a finding blocks a mint.
@@ -80,12 +78,12 @@ func (r Report) Digest() string {
 func (r Report) WriteText(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	for _, f := range r.Findings {
-		fmt.Fprintf(out, "%s: %s [%s]\n  %s\n", printable(string(f.Severity)), printable(f.Place), printable(f.Check), printable(f.Message))
+		fmt.Fprintf(out, "%s: %s [%s]\n  %s\n", normal.ForTerminal(string(f.Severity)), normal.ForTerminal(f.Place), normal.ForTerminal(f.Check), normal.ForTerminal(f.Message))
 		if v := f.Waived; v != nil {
 			day := time.UnixMilli(v.Date).UTC().Format(time.DateOnly)
-			fmt.Fprintf(out, "  Waived by %s on %s: %s\n\n", printable(v.By), day, printable(v.Reason))
+			fmt.Fprintf(out, "  Waived by %s on %s: %s\n\n", normal.ForTerminal(v.By), day, normal.ForTerminal(v.Reason))
 		} else {
-			fmt.Fprintf(out, "  Fix: %s\n\n", printable(f.Fix))
+			fmt.Fprintf(out, "  Fix: %s\n\n", normal.ForTerminal(f.Fix))
 		}
 	}
 	if r.Omitted > 0 {
@@ -94,14 +92,4 @@ func (r Report) WriteText(w io.Writer) error {
 	fmt.Fprintf(out, "%s and %s in %s (%s).\n", english.Plural(r.Errors, "error", ""), english.Plural(r.Warnings, "warning", ""),
 		english.Plural(r.Files, "file", ""), humanize.Bytes(uint64(r.Bytes)))
 	return out.Flush()
-}
-
-func printable(s string) string {
-	hidden := func(r rune) bool {
-		return unicode.IsControl(r) || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
-	}
-	if !utf8.ValidString(s) || strings.ContainsFunc(s, hidden) {
-		return strconv.Quote(s)
-	}
-	return s
 }

@@ -24,6 +24,8 @@ type Input struct {
 	// Record is nil if the folder has no metadata that could be read.
 	Record                           *datacite.Record
 	MetadataErrors, MetadataWarnings problem.List
+	// MetadataNotes says how a metadata file was read, and what was not carried over from it.
+	MetadataNotes problem.List
 	// SimilarTitles holds the published datasets that share one of the title's TitleKeys.
 	SimilarTitles []Published
 	Waivers       []Waiver

@@ -110,37 +110,8 @@ func cloneAVUs(avus []AVU) []AVU {
 // Their positions count the AVUs as given, blank ones included.
 func Read(avus []AVU) (rec *Record, errs, warnings problem.List) {
 	rec, errs = FromAVUs(avus)
-	warnings = rec.respell()
+	warnings = append(rec.respell(), misspelt(avus)...)
 	errs = append(errs, rec.Validate()...)
 	rec.prune()
 	return rec, errs, warnings
-}
-
-// Uncarried lists what the AVUs say that has no place in DataCite XML.
-func Uncarried(avus []AVU) problem.List {
-	var notes problem.List
-	recordShape.uncarried(Modernize(avus), "", &notes)
-	return notes
-}
-
-func (s *shape) uncarried(avus []AVU, at string, notes *problem.List) {
-	seen := map[*field]int{}
-	for _, avu := range avus {
-		f := s.child(avu.Attr)
-		if f == nil {
-			if !normal.Blank(avu.Value) || len(avu.AVUs) > 0 {
-				notes.Add(under(at, avu.Attr), "is not a DataCite field here, so it stays with the folder but out of the DataCite record")
-			}
-			continue
-		}
-		place := f.place(at, seen[f])
-		seen[f]++
-		if f.shape != nil && f.shape.value == nil && !normal.Blank(avu.Value) {
-			notes.Add(place, "only groups its children, so its value %s stays out of the DataCite record; put it in a child such as %s",
-				normal.Quote(avu.Value), f.shape.children[0].name)
-		}
-		if len(avu.AVUs) > 0 {
-			f.shape.uncarried(avu.AVUs, place, notes)
-		}
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"strings"
 
 	"github.com/google/uuid"
 
@@ -39,7 +40,7 @@ func (s *Service) SealAndCheck(ctx context.Context, f models.Folder, request uui
 
 func (s *Service) check(ctx context.Context, f models.Folder, request uuid.UUID, files *manifest.Reader, scanErr error) (c Checked, err error) {
 	if refusal, ok := problem.AsRefusal(scanErr); ok {
-		return unscannable(refusal.Reason, "Remove files until the folder is within the limit."), nil
+		return s.overLimit(ctx, f, refusal)
 	}
 	if errors.Is(scanErr, storage.ErrNotFound) {
 		return unscannable("The folder is missing from the storage.", "Ask the site's operator to restore it."), nil
@@ -67,11 +68,22 @@ func (s *Service) check(ctx context.Context, f models.Folder, request uuid.UUID,
 
 // CheckInput gathers what the checks need that does not come from the database.
 func CheckInput(m Metadata, files *manifest.Reader, open func(path string) (io.ReadCloser, error)) checks.Input {
-	record, errs, warnings := m.Read()
+	record, errs, warnings := m.read()
 	return checks.Input{
 		Manifest: files, Open: open, Record: record,
-		MetadataErrors: append(HasIdentifier(record), errs...), MetadataWarnings: warnings,
+		MetadataErrors: append(HasIdentifier(record), errs...), MetadataWarnings: warnings, MetadataNotes: m.Notes,
 	}
+}
+
+// overLimit reports a folder that was too large to scan. It still counts the files, which the limits on uploads go by.
+func (s *Service) overLimit(ctx context.Context, f models.Folder, refusal *problem.Refusal) (Checked, error) {
+	survey, err := s.Store.Survey(ctx, s.Locate(ctx, f))
+	if err == nil {
+		_, err = s.recount(ctx, f.ID, survey.Files, survey.Bytes)
+	}
+	checked := unscannable(strings.TrimPrefix(refusal.Reason, "folder: ")+".", "Bring the folder within the limit.")
+	checked.Report.Files, checked.Report.Bytes = survey.Files, survey.Bytes
+	return checked, err
 }
 
 func unscannable(message, fix string) Checked {
@@ -87,12 +99,16 @@ func (s *Service) similarTitles(ctx context.Context, title string) (similar []ch
 	return similar, err
 }
 
-func (s *Service) waivers(ctx context.Context, request uuid.UUID) (waivers []checks.Waiver, err error) {
+func (s *Service) waivers(ctx context.Context, request uuid.UUID) ([]checks.Waiver, error) {
 	stored, err := s.DB.Waivers(ctx, request)
+	return checkWaivers(stored), err
+}
+
+func checkWaivers(stored []models.Waiver) (waivers []checks.Waiver) {
 	for _, w := range stored {
 		waivers = append(waivers, checks.Waiver{Path: w.Path, SHA256: w.SHA256, Reason: w.Reason, By: w.Curator, Date: int64(w.Date)})
 	}
-	return waivers, err
+	return waivers
 }
 
 // Findings decodes a stored report.

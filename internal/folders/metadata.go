@@ -28,6 +28,12 @@ type Metadata struct {
 
 // Read returns the typed record with every error and warning about it.
 func (m Metadata) Read() (record *datacite.Record, errs, warnings problem.List) {
+	record, errs, warnings = m.read()
+	return record, errs, append(warnings, m.Notes...)
+}
+
+// read is Read without the notes.
+func (m Metadata) read() (record *datacite.Record, errs, warnings problem.List) {
 	record, errs, warnings = datacite.Read(m.AVUs)
 	switch {
 	case len(m.Unreadable) > 0:
@@ -36,7 +42,7 @@ func (m Metadata) Read() (record *datacite.Record, errs, warnings problem.List) 
 		errs = append(problem.New("metadata", "the folder has no metadata; set it, "+
 			"or add a file such as datacite.xml, metadata.csv or CITATION.cff to the folder's top level"), errs...)
 	}
-	return record, errs, append(warnings, m.Notes...)
+	return record, errs, warnings
 }
 
 // Metadata returns what was set on the folder or, when nothing was, what a file in it says.
@@ -97,6 +103,9 @@ func inFile(name string, list problem.List) (placed problem.List) {
 // ParseMetadata reads metadata in any known format. The name's ending helps to tell which.
 func ParseMetadata(name string, source io.Reader, publisher string, limits metadata.Limits) (Metadata, error) {
 	data, err := io.ReadAll(io.LimitReader(source, limits.Bytes+1))
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return Metadata{}, problem.New("body", "it did not arrive whole, and nothing was stored; send it again")
+	}
 	if err != nil {
 		return Metadata{}, err
 	}
@@ -118,16 +127,7 @@ func (s *Service) Describe(ctx context.Context, user models.User, f models.Folde
 		if err != nil {
 			return Change{}, err
 		}
-		old, _ := datacite.FromAVUs(current.AVUs)
-		given := map[string]bool{}
-		for _, avu := range m.AVUs {
-			given[avu.Attr] = true
-		}
-		for _, avu := range old.Extra {
-			if !given[avu.Attr] {
-				m.AVUs = append(m.AVUs, avu)
-			}
-		}
+		m.AVUs = datacite.KeepUnknown(current.AVUs, m.AVUs)
 	}
 	return s.SetMetadata(ctx, user, f, m.AVUs)
 }

@@ -26,6 +26,7 @@ func Convert(name string, data []byte, publisher string, today time.Time, limits
 	if err != nil {
 		return nil, nil, err
 	}
+	p.Notes = append(p.Notes, p.warnings...)
 	r, invalid, notes := p.record, p.invalid, p.Notes
 	if r.Publisher.Name == "" && !normal.Blank(publisher) {
 		r, invalid, _ = datacite.Read(Complete(p.AVUs, publisher))

@@ -63,7 +63,7 @@ func readCSV(text string) (Result, error) {
 	for _, i := range orphans {
 		s.faults.Add(lineField(s.lines[i]), "%s has no parent above it that it could belong to; move it directly below its parent's rows", s.avus[i].Attr)
 	}
-	return Result{Format: "CSV", AVUs: avus, Notes: s.notes}, s.faults.Err()
+	return Result{Format: formatSheet, AVUs: avus, Notes: s.notes}, s.faults.Err()
 }
 
 // findStart returns the position of the row after the header or, without one, where the

@@ -43,22 +43,48 @@ const (
 	csvSyntax
 )
 
-var yamlStart = regexp.MustCompile(`^(?:\s*#.*\n)*\s*(?:---|%YAML|- |["']?[\w@.-]+["']? *:(?:\s|$))`)
+var (
+	yamlStart = regexp.MustCompile(`^(?:\s*#.*\n)*\s*(?:---|%YAML|- |["']?[\w@.-]+["']? *:(?:\s|$))`)
+	// These leave no doubt, whatever the text is called.
+	plainlyXML   = regexp.MustCompile(`^<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?resource\b)`)
+	plainlyJSON  = regexp.MustCompile(`^(?:\[\s*)?\{\s*"`)
+	plainlyYAML  = regexp.MustCompile(`(?m)^(?:cff-version|authors|creators|titles|avus|data) *:(?:\s|$)`)
+	plainlySheet = regexp.MustCompile(`(?i)^"?(?:attribute|(?:datacite\.)?(?:creator|title|identifier|publisher))"? *[,;\t|]`)
+)
 
+// syntaxOf trusts unmistakable content, then the name's ending, then the likeliest reading of the content.
+// The ending may come from a Content-Type, which clients often set wrongly.
 func syntaxOf(name, text string) syntax {
 	text = normal.Text(text)
+	head := text[:min(len(text), 16<<10)]
 	extension := path.Ext(name)
+	namedYAML := extension == ".yaml" || extension == ".yml" || extension == ".cff"
 	switch {
+	case plainlyXML.MatchString(head):
+		return xmlSyntax
+	case plainlyJSON.MatchString(head) && !namedYAML: // YAML takes in JSON, and more.
+		return jsonSyntax
+	case plainlySheet.MatchString(head):
+		return csvSyntax
+	case yamlStart.MatchString(head) && plainlyYAML.MatchString(head):
+		return yamlSyntax
 	case extension == ".csv" || extension == ".tsv":
 		return csvSyntax
-	case text[0] == '<' || extension == ".xml":
+	case text[0] == '<':
 		return xmlSyntax
-	case extension == ".yaml" || extension == ".yml" || extension == ".cff":
+	case namedYAML:
 		return yamlSyntax
-	case text[0] == '{' || text[0] == '[' || extension == ".json":
+	case text[0] == '{' || text[0] == '[':
 		return jsonSyntax
 	}
-	if _, hasHeader := delimiterOf(text); !hasHeader && yamlStart.MatchString(text) {
+	switch _, hasHeader := delimiterOf(text); {
+	case hasHeader:
+		return csvSyntax
+	case extension == ".xml":
+		return xmlSyntax
+	case extension == ".json":
+		return jsonSyntax
+	case yamlStart.MatchString(text):
 		return yamlSyntax
 	}
 	return csvSyntax

@@ -42,7 +42,7 @@ func tooLarge(field, format string, args ...any) error {
 type Result struct {
 	Format string // for people, such as "DataCite XML"
 	AVUs   []datacite.AVU
-	Notes  problem.List // the fields that were not carried over, and warnings
+	Notes  problem.List // how the file was read, and the fields that were not carried over
 }
 
 // Parse reads metadata in any supported format. The name, which may be "", helps to tell the format.
@@ -58,6 +58,8 @@ type parsed struct {
 	text    string
 	record  *datacite.Record
 	invalid problem.List
+	// warnings are about the AVUs, so datacite.Read gives them again whenever those are read.
+	warnings problem.List
 }
 
 func parse(name string, data []byte, limits Limits) (parsed, error) {
@@ -80,8 +82,8 @@ func parse(name string, data []byte, limits Limits) (parsed, error) {
 			return parsed{}, tooLarge(field, "there are %d, and the limit is %d; name a group in place of its members", n, limits.Creators)
 		}
 	}
-	result.Notes = slices.Concat(notes, result.Notes, datacite.Uncarried(result.AVUs), warnings)
-	return parsed{Result: result, text: text, record: record, invalid: invalid}, nil
+	result.Notes = slices.Concat(notes, result.Notes, datacite.Uncarried(result.AVUs))
+	return parsed{Result: result, text: text, record: record, invalid: invalid, warnings: warnings}, nil
 }
 
 func decode(data []byte, limits Limits) (string, problem.List, error) {
@@ -170,6 +172,7 @@ func lineField(line int) string {
 
 const (
 	formatAVUs     = "CyVerse AVUs"
+	formatSheet    = "CSV"
 	formatCFF      = "Citation File Format"
 	formatCodeMeta = "CodeMeta"
 	formatZenodo   = "Zenodo"
@@ -181,4 +184,4 @@ func (r Result) LacksPublisher() bool {
 }
 
 // IsAVUs reports whether the source was a list of AVUs, and so says all that a folder's metadata can.
-func (r Result) IsAVUs() bool { return r.Format == formatAVUs }
+func (r Result) IsAVUs() bool { return r.Format == formatAVUs || r.Format == formatSheet }
