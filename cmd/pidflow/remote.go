@@ -1,5 +1,84 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"time"
 
-func addRemoteCommands(*cobra.Command) {}
+	"github.com/spf13/cobra"
+
+	"github.com/pidflow/pidflow/internal/client"
+	"github.com/pidflow/pidflow/internal/normal"
+	"github.com/pidflow/pidflow/internal/problem"
+)
+
+func addRemoteCommands(root *cobra.Command) {
+	addGroup(root, "prepare", "Prepare a folder, with no server:", checkCommand(), convertCommand())
+	commands := []*cobra.Command{submitCommand(), listCommand(), showCommand()}
+	for _, a := range requestActions() {
+		commands = append(commands, a.command())
+	}
+	addGroup(root, "requests", "Work with requests, at PIDFLOW_URL with PIDFLOW_TOKEN:", commands...)
+}
+
+// remote is a command's connection to a site.
+type remote struct {
+	*client.Client
+	terminal
+	settings settings
+	me       client.Account
+}
+
+// remoteCommand completes a command that calls a site.
+func remoteCommand(cmd *cobra.Command, run func(ctx context.Context, r *remote, args []string) error) *cobra.Command {
+	cmd.Flags().Bool("json", false, "print the server's JSON")
+	cmd.RunE = onTerminal(func(cmd *cobra.Command, t terminal, args []string) error {
+		r, err := connect(cmd.Context(), cmd, t)
+		if err != nil {
+			return err
+		}
+		r.Retrying = func(fault error, wait time.Duration) {
+			if client.Refused(fault, problem.InProgress) != nil {
+				t.note("The server is still at it. It goes on even if you stop waiting.")
+			} else {
+				t.note("Trying again in %s: %s", wait, fault.Error())
+			}
+		}
+		return run(cmd.Context(), r, args)
+	})
+	return withFlags(cmd, "url")
+}
+
+// connect asks the site who the caller is. It tries once, so that a wrong address is reported at once.
+func connect(ctx context.Context, cmd *cobra.Command, t terminal) (*remote, error) {
+	s, err := loadSettings(cmd)
+	if err != nil {
+		return nil, err
+	}
+	token := strings.TrimSpace(os.Getenv("PIDFLOW_TOKEN"))
+	if token == "" || strings.ContainsFunc(token, normal.Steers) {
+		return nil, problem.New("PIDFLOW_TOKEN", "set it to your token alone; the site's operator makes one with: pidflow user token NAME")
+	}
+	r := &remote{Client: &client.Client{URL: cmp.Or(s.URL, "http://"+s.Listen), Token: token}, terminal: t, settings: s}
+	err = r.Call(ctx, http.MethodGet, "/me", nil, &r.me)
+	if failed, ok := errors.AsType[*url.Error](err); ok && ctx.Err() == nil {
+		return nil, problem.New("PIDFLOW_URL", "%s cannot be reached (%v); set this to the site's address, or try again later", r.URL, failed.Err)
+	}
+	return r, err
+}
+
+// takes accepts between least and most arguments, and otherwise shows how the command is used.
+func takes(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return fmt.Errorf("usage: %s\nPut quotes around text with spaces. For examples, run: %s --help", cmd.UseLine(), cmd.CommandPath())
+		}
+		return nil
+	}
+}

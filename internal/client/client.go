@@ -2,16 +2,13 @@
 package client
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
-	"fmt"
 	"io"
 	"net/http"
+	"time"
 
 	"github.com/google/uuid"
 
-	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/site"
 	"github.com/pidflow/pidflow/models"
 )
@@ -21,6 +18,8 @@ type Client struct {
 	// URL is the site's address, without a final slash.
 	URL   string
 	Token string
+	// Retrying, if set, hears of each passing fault that Retry is about to wait out.
+	Retrying func(fault error, wait time.Duration)
 }
 
 // Folder is a folder as the caller sees it.
@@ -56,50 +55,10 @@ type Request struct {
 	History     []models.Entry `json:"history"`
 	Events      []models.Event `json:"events"`
 	Mails       []models.Mail  `json:"mails"`
-}
 
-// Call sends in, unless it is nil, as JSON, and decodes the reply into out, unless that is nil.
-func (c *Client) Call(ctx context.Context, method, path string, in, out any) error {
-	var body []byte
-	if in != nil {
-		var err error
-		if body, err = json.Marshal(in); err != nil {
-			return err
-		}
-	}
-	return c.do(ctx, method, path, "application/json", bytes.NewReader(body), int64(len(body)), out)
-}
-
-func (c *Client) do(ctx context.Context, method, path, contentType string, body io.Reader, size int64, out any) error {
-	if size == 0 {
-		body = http.NoBody
-	}
-	request, err := http.NewRequestWithContext(ctx, method, c.URL+path, body)
-	if err != nil {
-		return err
-	}
-	request.ContentLength = size
-	request.Header.Set("Content-Type", contentType)
-	request.Header.Set("Accept", "application/json")
-	if c.Token != "" {
-		request.Header.Set("Authorization", "Bearer "+c.Token)
-	}
-	response, err := http.DefaultClient.Do(request)
-	if err != nil {
-		return err
-	}
-	defer response.Body.Close()
-	if response.StatusCode/100 != 2 {
-		var refusal problem.Refusal
-		if json.NewDecoder(response.Body).Decode(&refusal) != nil || refusal.Code == "" {
-			return fmt.Errorf("%s answered %s, and not as pidflow does", c.URL, response.Status)
-		}
-		return &refusal
-	}
-	if out == nil {
-		return nil
-	}
-	return json.NewDecoder(response.Body).Decode(out)
+	RequestedBy Account         `json:"requested_by"`
+	Assignee    string          `json:"assignee"`
+	Waivers     []models.Waiver `json:"waivers"`
 }
 
 // CreateFolder makes a folder in the caller's home, or returns the one with that name.
@@ -116,8 +75,12 @@ func (c *Client) Folder(ctx context.Context, id uuid.UUID) (f Folder, err error)
 
 // Upload streams one file into a folder.
 func (c *Client) Upload(ctx context.Context, folder uuid.UUID, path string, content io.Reader, size int64) (f File, err error) {
-	err = c.do(ctx, http.MethodPut, "/folders/"+folder.String()+"/files/"+site.EscapePath(path), "application/octet-stream", content, size, &f)
+	err = c.do(ctx, call{method: http.MethodPut, path: filePath(folder, path), body: content, size: size}, &f)
 	return f, err
+}
+
+func filePath(folder uuid.UUID, path string) string {
+	return "/folders/" + folder.String() + "/files/" + site.EscapePath(path)
 }
 
 // Submit asks for an identifier for a folder.

@@ -1,0 +1,145 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/url"
+	"strconv"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/client"
+	"github.com/pidflow/pidflow/models"
+)
+
+// shortID is how much of an ID people are shown. Any command takes that much.
+const shortID = 8
+
+func listCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "list", Short: "List requests, newest first", Args: takes(0, 0), ValidArgsFunction: cobra.NoFileCompletions,
+		Long:    "List your requests, newest first. A curator sees everyone's.",
+		Example: "  pidflow list\n  pidflow list --status Submitted --status Pending\n  pidflow list --json | jq -r '.requests[].id'",
+	}
+	flags := cmd.Flags()
+	only := flags.StringArray("status", nil, "only those with this status; may be repeated")
+	mine := flags.Bool("mine", false, "as a curator, only your own")
+	limit, offset := flags.Int("limit", 50, "the most to list"), flags.Int("offset", 0, "how many to skip")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("status", completer(statuses).complete))
+	return remoteCommand(cmd, func(ctx context.Context, r *remote, _ []string) error {
+		path := r.me.Visible()
+		if *mine {
+			path = client.OwnRequests
+		}
+		query := url.Values{"statuses": *only, "limit": {strconv.Itoa(*limit)}, "offset": {strconv.Itoa(*offset)}}
+		var reply json.RawMessage
+		if err := r.Get(ctx, path+"?"+query.Encode(), &reply); err != nil {
+			return err
+		}
+		return answer(r.terminal, reply, r.printList)
+	})
+}
+
+func (r *remote) printList(list client.List) error {
+	if list.Total == 0 {
+		r.note("No requests.")
+		return nil
+	}
+	table := tabwriter.NewWriter(r.out, 0, 0, 2, ' ', 0)
+	printLine(table, "ID\tSTATUS\tSTAGE\tUPDATED\tREQUESTER\tIDENTIFIER\tTITLE")
+	for _, item := range list.Requests {
+		identifier := cmp.Or(item.PermanentID, "("+string(item.Type)+")")
+		if item.Test {
+			identifier += " (test)"
+		}
+		printLine(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s", item.ID.String()[:shortID], item.Status, cmp.Or(item.Outcome, item.Stage),
+			localTime(item.DateUpdated), item.RequestedBy, identifier, models.Clip(item.Title, 60))
+	}
+	err := table.Flush()
+	if len(list.Requests) < list.Total {
+		r.note("%d of %d requests. For others, use --limit or --offset.", len(list.Requests), list.Total)
+	}
+	return err
+}
+
+func localTime(at models.Millis) string { return at.Time().Local().Format("2006-01-02 15:04") }
+
+func showCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "show ID", Short: "Show a request, its history and its checks", Args: takes(1, 1), ValidArgsFunction: completeArguments(requestIDs),
+		Long:    "Show a request and its history. While it is in review, also show the checks of its folder as it is now.\n" + aboutIDs,
+		Example: "  pidflow show 3f9a\n  pidflow show 3f9a --json | jq -r .permanent_id",
+	}
+	events := cmd.Flags().Bool("events", false, "also list what pidflow itself did, such as checks, mail and retries")
+	return remoteCommand(cmd, func(ctx context.Context, r *remote, args []string) error {
+		id, err := r.Resolve(ctx, r.me.Visible(), args[0])
+		if err != nil {
+			return err
+		}
+		var reply json.RawMessage
+		if err := r.Get(ctx, r.me.Visible()+"/"+id.String(), &reply); err != nil {
+			return err
+		}
+		return answer(r.terminal, reply, func(request client.Request) error {
+			if err := r.printRequest(request); err != nil {
+				return err
+			}
+			r.printHistory(request, *events)
+			return r.printChecks(ctx, request)
+		})
+	})
+}
+
+func (r *remote) printRequest(request client.Request) error {
+	identifier, status := request.PermanentID, ""
+	if request.Test {
+		identifier += " (a test identifier)"
+	}
+	if len(request.History) > 0 {
+		status = request.History[len(request.History)-1].Status
+	}
+	table := tabwriter.NewWriter(r.out, 0, 0, 2, ' ', 0)
+	for _, row := range [][2]string{
+		{"Request", request.ID.String()}, {"Title", request.Title}, {"Type", string(request.Type)}, {"Folder", request.Folder.Path},
+		{"Requester", request.RequestedBy.Username}, {"Assigned to", request.Assignee},
+		{"Status", status}, {"Stage", string(cmp.Or(request.Outcome, request.Stage))}, {"Waiting for", request.WaitingFor},
+		{"Identifier", identifier}, {"Cite it as", request.URL}, {"Landing page", request.LandingPage},
+	} {
+		if row[1] != "" {
+			printLine(table, "%s\t%s", row[0], row[1])
+		}
+	}
+	return table.Flush()
+}
+
+func (r *remote) printHistory(request client.Request, events bool) {
+	printLine(r.out, "\nHistory")
+	for _, entry := range request.History {
+		printLine(r.out, "  %s  %s, by %s", localTime(entry.Date), entry.Status, entry.UpdatedBy)
+		printQuote(r.out, entry.Comments)
+	}
+	if events {
+		printLine(r.out, "\nEvents")
+		for _, event := range request.Events {
+			printLine(r.out, "  %s  %s", localTime(event.Date), event.Message)
+		}
+	}
+}
+
+func (r *remote) printChecks(ctx context.Context, request client.Request) error {
+	if !request.Stage.InReview() || request.Folder.Path == "" {
+		return nil
+	}
+	var report struct {
+		Revision string `json:"revision"`
+		checks.Report
+	}
+	if err := r.Get(ctx, "/folders/"+request.Folder.ID.String()+"/checks", &report); err != nil {
+		return err
+	}
+	printLine(r.out, "\nChecks of revision %s\n", report.Revision)
+	return report.WriteText(r.out)
+}

@@ -1,0 +1,296 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
+	"github.com/google/uuid"
+	"github.com/spf13/cobra"
+
+	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/client"
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// submission is one run of "pidflow submit".
+type submission struct {
+	*remote
+	name, typeFlag                      string
+	parallel                            int
+	deleteExtra, keepExtra, keysAllowed bool
+
+	kind  models.IdentifierType
+	local *folders.Local
+	// folder and request are zero until the server has them.
+	folder  client.Folder
+	request client.Request
+}
+
+func submitCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "submit DIR", Short: "Check a directory, upload it and ask for a DOI or ARK", Args: takes(1, 1), ValidArgsFunction: completeDirectory,
+		Long: `Check a directory, upload it and ask for a DOI or ARK. Describe it with a file such as CITATION.cff,
+datacite.xml or metadata.csv at its top.
+
+It is safe to interrupt and to run again: files that are already on the server are skipped. If the folder
+is in review, it is brought up to date and keeps its request.`,
+		Example: `  export PIDFLOW_URL=https://data.example.org PIDFLOW_TOKEN=...
+  pidflow submit soil-survey
+  pidflow submit . --name soil-survey-2024 --type ARK
+  pidflow submit soil-survey --delete    # after removing or renaming files`,
+	}
+	var s submission
+	flags := cmd.Flags()
+	flags.StringVar(&s.typeFlag, "type", "", "DOI or ARK (default DOI)")
+	flags.StringVar(&s.name, "name", "", "the folder's name on the server (default: the directory's)")
+	flags.IntVar(&s.parallel, "parallel", 4, "how many files to upload at once")
+	flags.BoolVar(&s.deleteExtra, "delete", false, "delete the files on the server that are not in DIR")
+	flags.BoolVar(&s.keepExtra, "keep", false, "keep the files on the server that are not in DIR")
+	flags.BoolVar(&s.keysAllowed, "leave-keys-to-curator", false, "upload files that look like private keys, for a curator to waive")
+	cmd.MarkFlagsMutuallyExclusive("delete", "keep")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("type", cobra.FixedCompletions([]string{"DOI", "ARK"}, cobra.ShellCompDirectiveNoFileComp)))
+	return remoteCommand(cmd, func(ctx context.Context, r *remote, args []string) error {
+		s.remote = r
+		return s.run(ctx, args[0])
+	})
+}
+
+func (s *submission) run(ctx context.Context, dir string) (err error) {
+	if err := s.readFlags(dir); err != nil {
+		return err
+	}
+	s.note("Checking %s", dir)
+	if s.local, err = folders.OpenLocal(ctx, dir, s.settings.SiteName, s.settings.Limits.limits()); err != nil {
+		return err
+	}
+	defer s.local.Close()
+	if err := s.findEarlier(ctx); err != nil {
+		return err
+	}
+	if s.request.ID != uuid.Nil && !s.request.Stage.InReview() {
+		return s.closed(ctx)
+	}
+	if err := s.check(ctx); err != nil {
+		return err
+	}
+	if err := s.synchronise(ctx); err != nil {
+		return err
+	}
+	if s.request.ID != uuid.Nil {
+		return s.conclude(ctx, "The folder is up to date, and keeps its request. To tell the curators, run: pidflow comment %s TEXT")
+	}
+	if s.request, err = s.Stage(ctx, s.folder.ID, s.kind); err != nil {
+		return err
+	}
+	return s.conclude(ctx, "Submitted. The curators will write to you. To follow it, run: pidflow show %s")
+}
+
+func (s *submission) readFlags(dir string) error {
+	absolute, err := filepath.Abs(dir)
+	if err != nil {
+		return err
+	}
+	var problems problem.List
+	s.name = cmp.Or(s.name, filepath.Base(absolute))
+	if refusal, refused := problem.AsRefusal(storage.CheckName(s.name)); refused {
+		problems.Add("--name", "%q %s", s.name, refusal.Problems[0].Reason)
+	}
+	if s.kind = models.IdentifierType(cmp.Or(strings.ToUpper(s.typeFlag), "DOI")); s.kind != models.DOI && s.kind != models.ARK {
+		problems.Add("--type", "%q is not a type; write DOI or ARK", s.typeFlag)
+	}
+	if s.parallel < 1 || s.parallel > client.MaxParallel {
+		problems.Add("--parallel", "write a number from 1 to %d", client.MaxParallel)
+	}
+	return problems.Err()
+}
+
+// findEarlier looks for what an earlier run left on the server: a request, or else a folder at home.
+func (s *submission) findEarlier(ctx context.Context) error {
+	request, found, err := s.RequestNamed(ctx, s.name)
+	switch {
+	case err != nil:
+		return err
+	case found && s.typeFlag != "" && request.Type != s.kind:
+		return problem.New("--type", "%q already has the request %s, of type %s; leave --type out, cancel that request, or choose another --name",
+			s.name, request.ID, request.Type).Refuse(problem.NotUnique)
+	case found:
+		s.request, s.folder = request, request.Folder
+		return nil
+	}
+	if err := s.checkOffered(ctx); err != nil {
+		return err
+	}
+	s.folder, err = s.FolderAt(ctx, storage.Location{Area: storage.Home, Owner: s.me.Username, Name: s.name}.Path())
+	return err
+}
+
+func (s *submission) checkOffered(ctx context.Context) error {
+	type offer struct {
+		Type models.IdentifierType `json:"type"`
+	}
+	var offered struct {
+		Types []offer `json:"request_types"`
+	}
+	err := s.Get(ctx, client.OwnRequests+"/types", &offered)
+	if err == nil && !slices.Contains(offered.Types, offer{s.kind}) {
+		err = problem.New("--type", "this site does not offer the type %s; ask for the other one", s.kind)
+	}
+	return err
+}
+
+// closed ends a run for a folder that is published or being published. That is a success if the files are the same.
+func (s *submission) closed(ctx context.Context) error {
+	plan, err := s.Compare(ctx, s.folder.ID, s.local.Files)
+	if err != nil {
+		return err
+	}
+	if len(plan.Uploads) > 0 || len(plan.Extra) > 0 && !s.keepExtra {
+		return problem.New("--name", "%q is published or being published (request %s) with other files, and can no longer change; "+
+			"to submit these as a new dataset, choose another name", s.name, s.request.ID).Refuse(problem.NotWriteable)
+	}
+	return s.conclude(ctx, "These files are already published or being published, under the request %s.")
+}
+
+// check stops at any error, before anything has left the machine.
+func (s *submission) check(ctx context.Context) error {
+	if err := s.adoptSetMetadata(ctx); err != nil {
+		return err
+	}
+	report, err := s.local.Check(ctx, s.request.Waivers)
+	if err == nil {
+		err = report.WriteText(s.log)
+	}
+	if err != nil {
+		return err
+	}
+	for _, f := range report.Findings {
+		if f.Severity == checks.Error && f.Check != checks.PrivateKey {
+			return problem.Refuse(problem.BadRequest, "Nothing was uploaded. Fix the errors that the checks found, and run this again.")
+		}
+	}
+	if report.Blocks() && !s.keysAllowed {
+		return problem.Refuse(problem.BadRequest, "Nothing was uploaded, because a file looks like a private key. "+
+			"Remove it or, if it is meant to be public, run this again with --leave-keys-to-curator.")
+	}
+	return nil
+}
+
+// adoptSetMetadata has the checks use metadata that was set on the server, since that outranks any file.
+func (s *submission) adoptSetMetadata(ctx context.Context) error {
+	if s.folder.ID == uuid.Nil {
+		return nil
+	}
+	var described struct {
+		AVUs []datacite.AVU `json:"avus"`
+		File string         `json:"file"`
+	}
+	path := "/folders/" + s.folder.ID.String() + "/metadata"
+	if err := s.Get(ctx, path, &described); err != nil || described.File != "" || len(described.AVUs) == 0 {
+		return err
+	}
+	if file := s.local.Metadata.File; file != "" {
+		s.note(`The metadata was set on the server, so %s does not count. To make it count, PUT {"avus": []} to %s.`, file, s.URL+path)
+	}
+	s.local.Metadata = folders.Metadata{AVUs: described.AVUs}
+	return nil
+}
+
+// synchronise makes the folder on the server hold the directory's files.
+func (s *submission) synchronise(ctx context.Context) error {
+	if s.request.ID == uuid.Nil {
+		// Also for a folder that is there: this adopts a directory that came by rsync, and counts it again.
+		err := s.Retry(ctx, func() (err error) {
+			s.folder, err = s.CreateFolder(ctx, s.name)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	plan, err := s.Compare(ctx, s.folder.ID, s.local.Files)
+	if err != nil {
+		return err
+	}
+	if s.request.ID == uuid.Nil && plan.Same == 0 && len(plan.Extra) == 0 && !slices.ContainsFunc(plan.Uploads, replaces) {
+		if err := s.checkNameFree(ctx); err != nil {
+			return err
+		}
+	}
+	// Deleting comes first: it frees quota, and a file's path may have become a directory's.
+	if err := s.settleExtra(ctx, plan.Extra); err != nil {
+		return err
+	}
+	s.note("Uploading %s (%s) to %s; %d already there.",
+		english.Plural(len(plan.Uploads), "file", ""), humanize.Bytes(uint64(plan.Bytes)), s.folder.Path, plan.Same)
+	progress := newUploadProgress(s.terminal, plan)
+	defer progress.clear()
+	uploader := *s.Client
+	uploader.Retrying = func(fault error, wait time.Duration) {
+		progress.clear()
+		s.Retrying(fault, wait)
+	}
+	return uploader.UploadAll(ctx, s.folder.ID, s.local.Root, plan.Uploads, s.parallel, progress)
+}
+
+func replaces(t client.Transfer) bool { return t.Replaces }
+
+// checkNameFree learns before a long upload whether another dataset has the name.
+// An empty folder is always refused, and the refusal lists every problem.
+func (s *submission) checkNameFree(ctx context.Context) error {
+	_, err := s.Submit(ctx, s.folder.ID, s.kind)
+	if refusal := client.Refused(err, problem.BadOrMissingField); refusal != nil && refusal.Path != "" {
+		return problem.New("--name", "%q is taken by %s; choose another name with --name", s.name, refusal.Path).Refuse(problem.Exists)
+	}
+	return ctx.Err() // Any other fault comes up again at the real submission.
+}
+
+// settleExtra neither deletes nor publishes a file that only the server has, unless the user has said which.
+func (s *submission) settleExtra(ctx context.Context, extra []string) error {
+	if len(extra) == 0 {
+		return nil
+	}
+	if s.deleteExtra {
+		for _, path := range extra {
+			if err := s.Delete(ctx, s.folder.ID, path); err != nil {
+				return err
+			}
+			s.note("deleted %s", path)
+		}
+		return nil
+	}
+	const listed = 20
+	s.note("%s holds %s that the directory does not:", s.folder.Path, english.Plural(len(extra), "file", ""))
+	for _, path := range extra[:min(len(extra), listed)] {
+		s.note("  %s", path)
+	}
+	if len(extra) > listed {
+		s.note("  and %d more", len(extra)-listed)
+	}
+	if s.keepExtra {
+		return nil
+	}
+	return problem.Refuse(problem.Conflict, "Nothing was changed. Run this again with --delete to delete the files that only the server has, "+
+		"with --keep to publish them too, or with another --name if this is another dataset.")
+}
+
+// conclude prints the request as it now stands, and a note in which %s is its short ID.
+func (s *submission) conclude(ctx context.Context, note string) error {
+	var reply json.RawMessage
+	if err := s.Get(ctx, client.OwnRequests+"/"+s.request.ID.String(), &reply); err != nil {
+		return err
+	}
+	err := answer(s.terminal, reply, s.printRequest)
+	s.note(note, s.request.ID.String()[:shortID])
+	return err
+}

@@ -1,0 +1,145 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+// The two lists of requests. A request's routes are below its ID in one of them.
+const (
+	OwnRequests = "/permanent-id-requests"
+	AllRequests = "/admin" + OwnRequests
+)
+
+// Account is a user. Curator is known only for the caller.
+type Account struct {
+	Username string `json:"username"`
+	Curator  bool   `json:"curator"`
+}
+
+// Visible returns the widest list of requests that the account may read.
+func (a Account) Visible() string {
+	if a.Curator {
+		return AllRequests
+	}
+	return OwnRequests
+}
+
+// Listed is a request in a list.
+type Listed struct {
+	ID          uuid.UUID             `json:"id"`
+	Type        models.IdentifierType `json:"type"`
+	Title       string                `json:"title"`
+	Folder      Folder                `json:"folder"`
+	Stage       models.Stage          `json:"stage"`
+	Outcome     models.Stage          `json:"outcome"`
+	Status      string                `json:"status"`
+	PermanentID string                `json:"permanent_id"`
+	Test        bool                  `json:"test"`
+	RequestedBy string                `json:"requested_by"`
+	DateUpdated models.Millis         `json:"date_updated"`
+}
+
+// List is a page of requests.
+type List struct {
+	Requests []Listed `json:"requests"`
+	Total    int      `json:"total"`
+}
+
+// Resolve returns the ID that the text is, or that it alone begins in a list of requests.
+func (c *Client) Resolve(ctx context.Context, list, text string) (uuid.UUID, error) {
+	const shortest = 4 // So that a slip of the hand is unlikely to name another request.
+	prefix := strings.TrimPrefix(strings.ToLower(strings.TrimSpace(text)), "request-")
+	if id, err := uuid.Parse(prefix); err == nil {
+		return id, nil
+	}
+	if len(prefix) < shortest {
+		return uuid.Nil, problem.New("ID", "%q is too short; give at least %d characters of a request's ID", text, shortest)
+	}
+	var all List
+	if err := c.Get(ctx, list, &all); err != nil {
+		return uuid.Nil, err
+	}
+	var matches []string
+	for _, r := range all.Requests {
+		if strings.HasPrefix(r.ID.String(), prefix) {
+			matches = append(matches, r.ID.String())
+		}
+	}
+	switch len(matches) {
+	case 0:
+		return uuid.Nil, problem.New("ID", "no request that you can see begins with %q; run: pidflow list", text).Refuse(problem.NotFound)
+	case 1:
+		return uuid.Parse(matches[0])
+	}
+	return uuid.Nil, problem.New("ID", "%q begins %s; give more of it", text, strings.Join(matches, " and ")).Refuse(problem.NotUnique)
+}
+
+// Send posts a message to a request and waits for its result, however long that takes.
+// It takes effect once, however often it has to be sent.
+func (c *Client) Send(ctx context.Context, path string, message, out any) error {
+	what := call{method: http.MethodPost, path: path, key: uuid.NewString()}
+	for {
+		err := c.Retry(ctx, func() error { return c.callJSON(ctx, what, message, out) })
+		if Refused(err, problem.InProgress) == nil {
+			return err
+		}
+		if err := c.pause(ctx, err, time.Second); err != nil {
+			return err
+		}
+	}
+}
+
+// RequestNamed returns the caller's open or minted request for the folder with that name, once its folder is at rest.
+func (c *Client) RequestNamed(ctx context.Context, name string) (r Request, found bool, err error) {
+	var own List
+	if err := c.Get(ctx, OwnRequests, &own); err != nil {
+		return r, false, err
+	}
+	for _, item := range own.Requests {
+		if item.Folder.Label == name && (item.Outcome == "" || item.Outcome == models.Minted) {
+			r, err = c.atRest(ctx, item.ID.String())
+			return r, err == nil && (r.Outcome == "" || r.Outcome == models.Minted), err
+		}
+	}
+	return r, false, nil
+}
+
+// atRest waits until a request's folder is no longer on its way to staging or home.
+func (c *Client) atRest(ctx context.Context, id string) (r Request, err error) {
+	for {
+		if err = c.Get(ctx, OwnRequests+"/"+id, &r); err != nil {
+			return r, err
+		}
+		if r.Stage.InReview() || r.Stage == models.Minting || r.Outcome != "" {
+			return r, nil
+		}
+		if err = c.pause(ctx, nil, time.Second); err != nil {
+			return r, err
+		}
+	}
+}
+
+// Stage is Submit through passing faults. It never makes a second request, and waits until the folder is staged.
+func (c *Client) Stage(ctx context.Context, folder uuid.UUID, kind models.IdentifierType) (r Request, err error) {
+	err = c.Retry(ctx, func() (err error) {
+		r, err = c.Submit(ctx, folder, kind)
+		return err
+	})
+	made := cmp.Or(Refused(err, problem.NotUnique), Refused(err, problem.InProgress))
+	if made == nil {
+		return r, err
+	}
+	if r, err = c.atRest(ctx, cmp.Or(made.Request, made.ID)); err == nil && r.Outcome != "" && r.Outcome != models.Minted {
+		err = problem.Refuse(problem.BadRequest, "The request %s was %s: %s", r.ID, r.Outcome, r.History[len(r.History)-1].Comments)
+	}
+	return r, err
+}
