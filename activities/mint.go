@@ -159,6 +159,8 @@ func (a *Activities) publish(ctx context.Context, r models.Request) error {
 	switch {
 	case err != nil:
 		return fmt.Errorf("confirm the identifier: %w", err)
+	case state.Unconfirmed:
+		return fmt.Errorf("the registrar holds %s for good, but has not confirmed that it resolves", entry.Name)
 	case state.Status == registrar.Public && state.Request == r.ID && (definite || state.Target == entry.Target):
 		return nil
 	case !definite:
@@ -169,11 +171,11 @@ func (a *Activities) publish(ctx context.Context, r models.Request) error {
 	return refused(refusal)
 }
 
-// fence deletes the reservation, so that an earlier call that is still on its way cannot make the name
-// public after the mint is undone. Unless that works, the mint can only go forward.
+// fence stops an earlier call that is still on its way from making the name public after the mint is undone.
+// Unless that works, the mint can only go forward.
 func (a *Activities) fence(ctx context.Context, r models.Request, service registrar.Registrar, refusal *registrar.Refusal) error {
-	if err := service.Release(ctx, r.ChosenName()); err != nil {
-		return fmt.Errorf("%w; an earlier call may still arrive, so the mint goes on (deleting the reservation: %w)", refusal, err)
+	if err := service.Fence(ctx, r.ChosenName()); err != nil {
+		return fmt.Errorf("%w; an earlier call may still arrive, so the mint goes on (%w)", refusal, err)
 	}
 	if _, err := a.countUnanswered(ctx, r.ID, -r.Unanswered); err != nil {
 		return err

@@ -147,6 +147,9 @@ func (c *Client) Release(ctx context.Context, name string) error {
 	return err
 }
 
+// Fence deletes the reservation, since EZID refuses to publish a name that it lacks.
+func (c *Client) Fence(ctx context.Context, name string) error { return c.Release(ctx, name) }
+
 // Check signs in, because a view succeeds even with a wrong password.
 func (c *Client) Check(ctx context.Context) error {
 	_, err := c.call(ctx, http.MethodGet, "/login", nil)

@@ -32,6 +32,7 @@ type Entry struct {
 	// Target is the landing page.
 	Target string
 	// XML is the DataCite record, already cut down to the registrar's Schema.
+	// Reserve takes one that is incomplete, or none.
 	XML []byte
 }
 
@@ -42,6 +43,8 @@ type State struct {
 	Request uuid.UUID
 	Target  string
 	XML     []byte
+	// Unconfirmed says that the name is past deleting but may not resolve yet. Publishing again mends that.
+	Unconfirmed bool
 }
 
 // Registrar registers identifiers of one type under one shoulder.
@@ -65,6 +68,9 @@ type Registrar interface {
 	// Release deletes a reservation; an absent name is a success.
 	// It returns ErrPermanent when the name has been made public.
 	Release(ctx context.Context, name string) error
+	// Fence makes sure that no call to Publish that is still on its way can make a reserved name public.
+	// It may delete the reservation. After any error, such a call may still take effect.
+	Fence(ctx context.Context, name string) error
 	// Check tries the address and the credentials, and changes nothing.
 	Check(ctx context.Context) error
 }
@@ -74,6 +80,8 @@ var (
 	ErrTaken = errors.New("the name belongs to another identifier")
 	// ErrPermanent means that the name is public and can no longer be deleted.
 	ErrPermanent = errors.New("the identifier is public and cannot be deleted")
+	// ErrNoFence means that the registrar has no way to stop a call that is on its way.
+	ErrNoFence = errors.New("the registrar cannot stop a call that is on its way")
 	// ErrUnavailable is wrapped by the error of a call that definitely did nothing and is worth
 	// repeating: no connection was made, or the registrar said that it is busy. It says nothing
 	// about earlier tries of the same call.

@@ -37,6 +37,8 @@ func Run(t *testing.T, open func() registrar.Registrar) {
 		{"a late reservation changes nothing", subject.lateReservation},
 		{"an absent name is not published", subject.absentIsNotPublished},
 		{"releasing is repeatable", subject.releasingIsRepeatable},
+		{"a name is reserved before its record is whole", subject.reservingNeedsNoRecord},
+		{"a fence holds, or is not offered", subject.fenceHolds},
 		{"a public name is permanent", subject.publicIsPermanent},
 		{"withdrawing is reversible", subject.withdrawingIsReversible},
 		{"only a public name is withdrawn", subject.onlyPublicIsWithdrawn},
@@ -213,6 +215,30 @@ func (s subject) releasingIsRepeatable() {
 	}
 	require.NoError(s.t, s.r.Reserve(s.ctx, e))
 	s.expect(e, registrar.Reserved)
+}
+
+func (s subject) reservingNeedsNoRecord() {
+	for _, record := range []string{"", `<resource xmlns="http://datacite.org/schema/kernel-4"><titles/></resource>`} {
+		e := s.named()
+		early := e
+		early.XML = []byte(record)
+		require.NoError(s.t, s.r.Reserve(s.ctx, early))
+		s.expect(e, registrar.Reserved)
+		require.NoError(s.t, s.r.Reserve(s.ctx, e))
+		require.NoError(s.t, s.r.Publish(s.ctx, e))
+		s.expectPublic(e, awkwardTitle)
+	}
+}
+
+func (s subject) fenceHolds() {
+	require.Error(s.t, s.r.Fence(s.ctx, s.public().Name))
+	e := s.reserved()
+	if err := s.r.Fence(s.ctx, e.Name); err != nil {
+		require.ErrorIs(s.t, err, registrar.ErrNoFence)
+		s.expect(e, registrar.Reserved)
+		return
+	}
+	s.expectRefusal(s.r.Publish(s.ctx, e))
 }
 
 func (s subject) publicIsPermanent() {
