@@ -1,0 +1,211 @@
+package dataciteapi
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pidflow/pidflow/internal/registrar"
+	"github.com/pidflow/pidflow/models"
+)
+
+const (
+	mediaType = "application/vnd.api+json"
+	// maxBody is the most that DataCite's proxy lets in. A reply holds the record twice, as XML and as JSON.
+	maxBody   = 10_000_000
+	maxReply  = 64 << 20
+	maxReason = 500
+	// longestWait is how much of a Retry-After a call sits out; longestHold bounds what is believed of one.
+	longestWait = 20 * time.Second
+	longestHold = 15 * time.Minute
+)
+
+// attributes are the parts of a DOI that pidflow sends or reads. XML travels as Base64.
+type attributes struct {
+	DOI   string `json:"doi"`
+	Event string `json:"event,omitempty"`
+	URL   string `json:"url,omitempty"`
+	XML   []byte `json:"xml,omitempty"`
+
+	State       string       `json:"state,omitempty"`
+	Registered  string       `json:"registered,omitempty"`
+	Identifiers []identifier `json:"identifiers,omitempty"`
+}
+
+type identifier struct {
+	Value string `json:"identifier"`
+	Type  string `json:"identifierType"`
+}
+
+type resource struct {
+	Type       string     `json:"type"`
+	Attributes attributes `json:"attributes"`
+}
+
+type document struct {
+	Data   *resource `json:"data,omitempty"`
+	Errors []fault   `json:"errors,omitempty"`
+}
+
+type fault struct {
+	Source string `json:"source"`
+	Title  string `json:"title"`
+}
+
+// rejection is a refusal with what tells the refusals apart.
+type rejection struct {
+	refusal *registrar.Refusal
+	code    int
+	faults  []fault
+}
+
+func (r *rejection) Error() string { return r.refusal.Error() }
+func (r *rejection) Unwrap() error { return r.refusal }
+
+func rejectedWith(err error, code int) bool {
+	r, ok := errors.AsType[*rejection](err)
+	return ok && r.code == code
+}
+
+// taken reports whether a create was refused because the name exists.
+func taken(err error) bool {
+	r, ok := errors.AsType[*rejection](err)
+	if !ok {
+		return false
+	}
+	for _, f := range r.faults {
+		if f.Source == "doi" && strings.Contains(f.Title, "already been taken") {
+			return true
+		}
+	}
+	return r.code == http.StatusConflict
+}
+
+// call sends one request about a DOI, once. A create goes to the collection.
+func (c *Client) call(ctx context.Context, method string, about attributes) (attributes, error) {
+	if err := c.awaitTurn(ctx); err != nil {
+		return attributes{}, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	req, err := c.newRequest(ctx, method, about)
+	if err != nil {
+		return attributes{}, err
+	}
+	resp, err := c.http.Do(req)
+	if neverSent(err) {
+		return attributes{}, fmt.Errorf("%w: %w", registrar.ErrUnavailable, err)
+	}
+	if err != nil {
+		return attributes{}, fmt.Errorf("no answer from DataCite: %w", err)
+	}
+	defer resp.Body.Close()
+	switch {
+	case resp.StatusCode == http.StatusTooManyRequests:
+		c.notBefore.Store(time.Now().Add(retryAfter(resp.Header.Get("Retry-After"))).UnixNano())
+		return attributes{}, fmt.Errorf("%w: DataCite's rate limit is reached", registrar.ErrUnavailable)
+	case resp.StatusCode == http.StatusNoContent && method == http.MethodDelete:
+		return attributes{}, nil
+	}
+	var reply document
+	if err := json.NewDecoder(io.LimitReader(resp.Body, maxReply)).Decode(&reply); err != nil {
+		reply = document{}
+	}
+	return interpret(resp.StatusCode, reply, about.DOI)
+}
+
+func (c *Client) newRequest(ctx context.Context, method string, about attributes) (*http.Request, error) {
+	address, body := c.base, []byte(nil)
+	if address.Path += "/dois"; method != http.MethodPost {
+		address.Path += "/" + about.DOI
+	}
+	if method == http.MethodPost || method == http.MethodPut {
+		body, _ = json.Marshal(document{Data: &resource{Type: "dois", Attributes: about}}) // Strings and bytes always encode.
+	}
+	if len(body) > maxBody {
+		return nil, &registrar.Refusal{Reason: "the record is larger than the 10 MB that DataCite takes; shorten it"}
+	}
+	req, err := http.NewRequestWithContext(ctx, method, address.String(), bytes.NewReader(body))
+	if err != nil {
+		return nil, fmt.Errorf("preparing a call to DataCite: %w", err)
+	}
+	req.SetBasicAuth(c.repository, c.password)
+	req.Header.Set("Content-Type", mediaType)
+	req.Header.Set("Accept", mediaType)
+	req.Header.Set("User-Agent", "pidflow")
+	return req, nil
+}
+
+// awaitTurn sits out a short Retry-After. During a long one, calls fail without being sent.
+func (c *Client) awaitTurn(ctx context.Context) error {
+	wait := time.Until(time.Unix(0, c.notBefore.Load()))
+	if wait > longestWait {
+		return fmt.Errorf("%w: DataCite asked for a pause, of which %s is left", registrar.ErrUnavailable, wait.Round(time.Second))
+	}
+	return pause(ctx, wait)
+}
+
+func pause(ctx context.Context, wait time.Duration) error {
+	if wait <= 0 {
+		return nil
+	}
+	select {
+	case <-time.After(wait):
+		return nil
+	case <-ctx.Done():
+		return fmt.Errorf("%w: %w", registrar.ErrUnavailable, ctx.Err())
+	}
+}
+
+// retryAfter reads seconds or a date. Without either, the caller's own back-off decides.
+func retryAfter(header string) time.Duration {
+	if seconds, err := strconv.ParseUint(strings.TrimSpace(header), 10, 32); err == nil {
+		return min(time.Duration(seconds)*time.Second, longestHold)
+	}
+	if date, err := http.ParseTime(header); err == nil {
+		return min(time.Until(date), longestHold)
+	}
+	return 0
+}
+
+// neverSent reports whether err arose before any of the request could have been written.
+func neverSent(err error) bool {
+	if op, ok := errors.AsType[*net.OpError](err); ok {
+		return op.Op == "dial" || op.Op == "proxyconnect"
+	}
+	_, ok := errors.AsType[*tls.CertificateVerificationError](err)
+	return ok
+}
+
+// interpret sorts an answer into a success, a definite no, and an unknown outcome. A 4xx that is not
+// in DataCite's shape comes from something in between, which may have passed the request on.
+func interpret(code int, reply document, doi string) (attributes, error) {
+	switch {
+	case code/100 == 4 && code != http.StatusRequestTimeout && len(reply.Errors) > 0 && reply.Errors[0].Title != "":
+		return attributes{}, &rejection{refusal: &registrar.Refusal{Reason: reason(reply.Errors)}, code: code, faults: reply.Errors}
+	case code != http.StatusOK && code != http.StatusCreated, reply.Data == nil:
+		return attributes{}, fmt.Errorf("no clear answer from DataCite: HTTP %d, with neither a DOI nor a refusal", code)
+	case !strings.EqualFold(reply.Data.Attributes.DOI, doi):
+		return attributes{}, fmt.Errorf("DataCite answered about %q when asked about %s", models.Clip(reply.Data.Attributes.DOI, 100), doi)
+	}
+	return reply.Data.Attributes, nil
+}
+
+func reason(faults []fault) string {
+	parts := make([]string, len(faults))
+	for i, f := range faults {
+		if parts[i] = strings.Join(strings.Fields(f.Title), " "); f.Source != "" {
+			parts[i] = f.Source + ": " + parts[i]
+		}
+	}
+	return models.Clip(strings.Join(parts, "; "), maxReason)
+}
