@@ -1,35 +1,35 @@
 package main
 
 import (
+	"cmp"
 	"encoding/hex"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 
-	"github.com/pidflow/pidflow/internal/ezid"
-	"github.com/pidflow/pidflow/internal/noid"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/registrar"
+	"github.com/pidflow/pidflow/internal/sandbox/datacitebox"
 	"github.com/pidflow/pidflow/internal/sandbox/ezidbox"
+	"github.com/pidflow/pidflow/internal/site"
 	"github.com/pidflow/pidflow/models"
 )
 
+// registrarSettings are described in docs/registrars.md.
 type registrarSettings struct {
-	EZID ezidSettings
-}
+	EZID     ezidSettings
+	DataCite dataciteSettings
+	OwnARKs  ownARKSettings
 
-type ezidSettings struct {
-	URL         string `env:"EZID_URL"`
-	Username    string `env:"EZID_USERNAME"`
-	Password    string `env:"EZID_PASSWORD"`
-	DOIShoulder string `env:"EZID_DOI_SHOULDER"`
-	ARKShoulder string `env:"EZID_ARK_SHOULDER"`
-	UseMinter   bool   `env:"EZID_USE_MINTER"`
+	DOIRegistrar string `env:"DOI_REGISTRAR"`
+	ARKRegistrar string `env:"ARK_REGISTRAR"`
+	DOIResolver  string `env:"DOI_RESOLVER"`
+	ARKResolver  string `env:"ARK_RESOLVER"`
 }
 
 // set reports whether the operator has named any registrar. With none, the site runs the sandbox.
-func (r registrarSettings) set() bool {
-	return r.EZID != ezidSettings{UseMinter: r.EZID.UseMinter}
-}
+func (r registrarSettings) set() bool { return r.EZID.set() || r.DataCite.set() || r.OwnARKs.set() }
 
 // Marker files in the data folder keep a demo and a real site apart.
 const (
@@ -37,25 +37,47 @@ const (
 	liveMarker = "live"
 )
 
-func (a *app) wireRegistrars() error {
-	account, name := a.settings.Registrars.EZID, "ezid"
-	if a.site.Sandbox = !a.settings.Registrars.set(); a.site.Sandbox {
-		account.URL, account.Username, account.Password = a.self+"/sandbox/ezid", "sandbox", a.sandboxPassword("ezid")
-		box, err := ezidbox.New(ezidbox.Options{Dir: a.path("sandbox", "ezid"), Username: account.Username, Password: account.Password})
-		if err != nil {
+func (a *app) wireRegistrars() (err error) {
+	r := a.settings.Registrars
+	if a.site.Sandbox = !r.set(); a.site.Sandbox {
+		if r, err = a.serveStandIns(r); err != nil {
 			return err
 		}
-		a.api.Sandbox["ezid"], name = box, "sandbox"
-		a.site.TestResolver = a.site.URL + "/sandbox/ezid"
-	} else {
-		a.site.TestResolver = strings.TrimRight(account.URL, "/")
 	}
-	services, err := account.services(name)
-	if err != nil {
-		return err
+	var problems problem.List
+	offers := slices.Concat(r.EZID.offers(&problems), r.DataCite.offers(&problems), r.OwnARKs.offers(a.db, a.site.URL, &problems))
+	if len(problems) > 0 {
+		return problems
+	}
+	if a.site.Sandbox {
+		for i := range offers {
+			offers[i] = offers[i].inSandbox(a.site.URL)
+		}
+	}
+	services := slices.Concat(choose(models.DOI, r.DOIRegistrar, offers, &problems), choose(models.ARK, r.ARKRegistrar, offers, &problems))
+	a.site.Resolvers, a.site.ARKCommitment = r.resolvers(offers, a.site.URL, &problems), r.OwnARKs.Commitment
+	if len(problems) > 0 {
+		return problems
 	}
 	a.api.Registrars, a.activities.Registrars = services, services
 	return a.guardRealNames(services)
+}
+
+// serveStandIns returns the settings that lead to the sandbox. Both stand-ins are always served, so
+// that a change of PIDFLOW_DOI_REGISTRAR leaves earlier identifiers resolving.
+func (a *app) serveStandIns(r registrarSettings) (_ registrarSettings, err error) {
+	const account, prefix = "sandbox", "10.5072"
+	r.DOIRegistrar = cmp.Or(r.DOIRegistrar, ezidName)
+	r.EZID.URL, r.EZID.Username, r.EZID.Password = a.self+"/sandbox/"+ezidName, account, a.sandboxPassword(ezidName)
+	r.DataCite = dataciteSettings{URL: a.self + "/sandbox/" + dataciteName, Repository: account, Password: a.sandboxPassword(dataciteName), Prefix: prefix + "/DC"}
+	a.api.Sandbox[ezidName], err = ezidbox.New(ezidbox.Options{Dir: a.path("sandbox", ezidName), Username: account, Password: r.EZID.Password})
+	if err != nil {
+		return r, err
+	}
+	a.api.Sandbox[dataciteName], err = datacitebox.New(datacitebox.Options{
+		Dir: a.path("sandbox", dataciteName), Repository: account, Password: r.DataCite.Password, Prefixes: []string{prefix},
+	})
+	return r, err
 }
 
 // sandboxPassword returns the credential for one of the stand-ins, so that only this site can write to it.
@@ -63,40 +85,57 @@ func (a *app) sandboxPassword(standIn string) string {
 	return hex.EncodeToString(a.key.Derive("sandbox/" + standIn))
 }
 
-// services returns a registrar for each shoulder. With neither set, they are EZID's test shoulders.
-func (e ezidSettings) services(name string) (set registrar.Set, err error) {
-	var problems problem.List
-	checkURL("PIDFLOW_EZID_URL", e.URL, &problems)
-	for _, needed := range [][2]string{{"URL", e.URL}, {"USERNAME", e.Username}, {"PASSWORD", e.Password}} {
-		if needed[1] == "" {
-			problems.Add("PIDFLOW_EZID_"+needed[0], "it is needed once any EZID setting is given")
-		}
-	}
-	if len(problems) > 0 {
-		return nil, problems
-	}
-	if e.DOIShoulder == "" && e.ARKShoulder == "" {
-		e.DOIShoulder, e.ARKShoulder = ezid.TestDOIShoulder, ezid.TestARKShoulder
-	}
-	for _, given := range [][2]string{{string(models.DOI), e.DOIShoulder}, {string(models.ARK), e.ARKShoulder}} {
-		kind, setting := given[0], "PIDFLOW_EZID_"+given[0]+"_SHOULDER"
-		if given[1] == "" {
+// choose returns the registrars of one type, with the one for new identifiers first.
+func choose(kind models.IdentifierType, choice string, offers []offer, problems *problem.List) (set registrar.Set) {
+	setting, choice := envPrefix+string(kind)+"_REGISTRAR", strings.ToLower(strings.TrimSpace(choice))
+	var fitting []string
+	for _, o := range offers {
+		if o.kind() != kind {
 			continue
 		}
-		shoulder, err := noid.ParseShoulder(given[1])
-		if err != nil {
-			return nil, problem.New(setting, "%v", err)
+		fitting = append(fitting, o.name)
+		if o.name == choice {
+			set = slices.Insert(set, 0, o.service())
+		} else {
+			set = append(set, o.service())
 		}
-		if shoulder.IsDOI() != (kind == string(models.DOI)) {
-			return nil, problem.New(setting, "%q is not a shoulder for the type %s; are the two shoulders swapped?", given[1], kind)
-		}
-		client, err := ezid.New(ezid.Config{URL: e.URL, Username: e.Username, Password: e.Password, Shoulder: given[1], UseMinter: e.UseMinter})
-		if err != nil {
-			return nil, problem.New("PIDFLOW_EZID_URL", "%v", err)
-		}
-		set = append(set, registrar.NewService(name, kind, string(shoulder), client))
 	}
-	return set, nil
+	needs, known := registrarNeeds[kind][choice]
+	switch {
+	case choice == "" && len(fitting) > 1:
+		problems.Add(setting, "%s can both register the type %s; set this to the one that new requests should use", strings.Join(fitting, " and "), kind)
+	case choice == "" || slices.Contains(fitting, choice):
+	case known:
+		problems.Add(setting, "%s is not set up for the type %s; set %s", choice, kind, needs)
+	default:
+		problems.Add(setting, "%q is not a registrar for the type %s; write %s", choice, kind, strings.Join(slices.Sorted(maps.Keys(registrarNeeds[kind])), " or "))
+	}
+	return set
+}
+
+// resolvers returns where identifiers are cited: at the operator's choice, or else at their own registrar's.
+func (r registrarSettings) resolvers(offers []offer, siteURL string, problems *problem.List) (resolvers []site.Resolver) {
+	for _, chosen := range []struct{ setting, url, start string }{
+		{"PIDFLOW_DOI_RESOLVER", r.DOIResolver, "10."}, {"PIDFLOW_ARK_RESOLVER", r.ARKResolver, "ark:"},
+	} {
+		if u := checkURL(chosen.setting, strings.TrimSpace(chosen.url), problems); u != nil {
+			base := strings.TrimRight(u.String(), "/") + "/"
+			resolvers = append(resolvers, site.Resolver{Start: chosen.start, Base: base}, site.Resolver{Start: chosen.start, Test: true, Base: base})
+		}
+	}
+	// The longest shoulder comes first, as one may lie within another.
+	offers = slices.SortedStableFunc(slices.Values(offers), func(a, b offer) int { return cmp.Compare(len(b.shoulder), len(a.shoulder)) })
+	for i, o := range offers {
+		if o.resolver == "" {
+			continue
+		}
+		if j := slices.IndexFunc(offers[:i], func(other offer) bool { return other.shoulder == o.shoulder }); j >= 0 {
+			problems.Add(registrarNeeds[o.kind()][o.name], "%s is the shoulder at %s too, so nobody could tell where an identifier resolves; choose another", o.shoulder, offers[j].name)
+		}
+		resolvers = append(resolvers, site.Resolver{Start: string(o.shoulder), Test: o.registrar.IsTest(), Base: o.resolver})
+	}
+	// A test identifier whose registrar has left the settings is known only here.
+	return append(resolvers, site.Resolver{Test: true, Base: siteURL + "/id/"})
 }
 
 // guardRealNames stops a site from making lasting identifiers that nobody could follow, or from a demo's accounts.

@@ -71,6 +71,12 @@ func (s Shoulder) withCheck(opaque string) string {
 	return name + check(strings.TrimPrefix(name, "ark:/"))
 }
 
+// ARKChecks reports whether an ARK, spelled like "ark:/99999/fk4…", ends in its check character.
+func ARKChecks(name string) bool {
+	rest := strings.TrimPrefix(name, "ark:/")
+	return rest != "" && check(rest[:len(rest)-1]) == rest[len(rest)-1:]
+}
+
 // shadow spells a DOI as the ARK on which its check character is computed.
 func shadow(doi string) string {
 	prefix, suffix, _ := strings.Cut(strings.TrimPrefix(doi, "10."), "/")

@@ -16,10 +16,21 @@ type Site struct {
 	URL string
 	// Namespace is the Temporal namespace, for links into its web UI.
 	Namespace string
-	// TestResolver resolves test identifiers, which the global resolvers do not know.
-	TestResolver string
+	// Resolvers take the place of the global ones. The first that fits an identifier counts.
+	Resolvers []Resolver
+	// ARKCommitment is what the site promises of its own ARKs.
+	ARKCommitment string
 	// Sandbox says that the registrar is the built-in stand-in.
 	Sandbox bool
+}
+
+// Resolver is where some identifiers are cited.
+type Resolver struct {
+	// Start and Test select the identifiers: those that start so, and are tests or are not.
+	Start string
+	Test  bool
+	// Base goes before the identifier.
+	Base string
 }
 
 // Host returns the host name of the public address.
@@ -39,13 +50,13 @@ func (s Site) Landing(identifier string) string { return s.URL + "/id/" + Escape
 
 // Link returns the address to cite for an identifier: a resolver's.
 func (s Site) Link(identifier string, test bool) string {
-	ark, escaped := strings.HasPrefix(identifier, "ark:"), EscapePath(identifier)
-	switch {
-	case test && s.TestResolver != "" && ark:
-		return s.TestResolver + "/" + escaped
-	case test && s.TestResolver != "":
-		return s.TestResolver + "/doi:" + escaped
-	case ark:
+	escaped := EscapePath(identifier)
+	for _, r := range s.Resolvers {
+		if r.Test == test && strings.HasPrefix(identifier, r.Start) {
+			return r.Base + escaped
+		}
+	}
+	if strings.HasPrefix(identifier, "ark:") {
 		return "https://n2t.net/" + escaped
 	}
 	return "https://doi.org/" + escaped

@@ -1,0 +1,60 @@
+package models
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+	"gorm.io/gorm"
+)
+
+// OwnARK is an ARK for which the site is its own registrar.
+type OwnARK struct {
+	Name    string `gorm:"primaryKey"`
+	Request uuid.UUID
+	Status  string
+	Target  string
+	XML     string `gorm:"column:xml"`
+	// Reason says why it was withdrawn.
+	Reason  string
+	Created Millis
+}
+
+// TableName names the table for GORM.
+func (OwnARK) TableName() string { return "arks" }
+
+// ClaimARK stores an ARK unless its name exists, and returns what the name then holds.
+func (db *DB) ClaimARK(ctx context.Context, claim OwnARK) (held OwnARK, err error) {
+	err = db.Write(ctx, func(tx *DB) error {
+		if _, err := tx.insertOnce(ctx, &claim); err != nil {
+			return err
+		}
+		held, err = tx.OwnARK(ctx, claim.Name)
+		return err
+	})
+	return held, err
+}
+
+// OwnARK returns the ARK with that name, spelled as it is stored.
+func (db *DB) OwnARK(ctx context.Context, name string) (OwnARK, error) {
+	return one[OwnARK](db.query(ctx).Where("name = ?", name))
+}
+
+// ChangeARK runs change with the ARK's row held, and saves the ARK unless change fails.
+func (db *DB) ChangeARK(ctx context.Context, name string, change func(*OwnARK) error) error {
+	return db.Write(ctx, func(tx *DB) error {
+		ark, err := one[OwnARK](tx.forUpdate(ctx).Where("name = ?", name))
+		if err != nil {
+			return err
+		}
+		if err := change(&ark); err != nil {
+			return err
+		}
+		return tx.query(ctx).Save(&ark).Error
+	})
+}
+
+// DeleteARK deletes an ARK if it has that status.
+func (db *DB) DeleteARK(ctx context.Context, name, status string) error {
+	_, err := db.exec(ctx, func(q *gorm.DB) *gorm.DB { return q.Where("name = ? AND status = ?", name, status).Delete(&OwnARK{}) })
+	return err
+}
