@@ -16,8 +16,8 @@ func Uncarried(avus []AVU) problem.List {
 	return found.notes
 }
 
-// misspelt warns of each name that is one slip away from a field's.
-func misspelt(avus []AVU) problem.List {
+// Misspelt warns of each name that is one slip away from a field's.
+func Misspelt(avus []AVU) problem.List {
 	var found leftOut
 	recordShape.uncarried(Modernize(avus), "", &found)
 	return found.slips

@@ -63,6 +63,9 @@ func readCSV(text string) (Result, error) {
 	for _, i := range orphans {
 		s.faults.Add(lineField(s.lines[i]), "%s has no parent above it that it could belong to; move it directly below its parent's rows", s.avus[i].Attr)
 	}
+	if len(orphans) > 0 { // A misspelt parent is the likeliest cause.
+		s.faults = append(datacite.Misspelt(avus), s.faults...)
+	}
 	return Result{Format: formatSheet, AVUs: avus, Notes: s.notes}, s.faults.Err()
 }
 

@@ -101,6 +101,9 @@ func decode(data []byte, limits Limits) (string, problem.List, error) {
 	if normal.Blank(text) {
 		return "", nil, problem.New("", "the metadata is empty; give at least a creator, a title and a resource type")
 	}
+	if strings.HasPrefix(strings.TrimSpace(text), "```") {
+		return "", nil, problem.New("", "the metadata stands in a Markdown code fence; remove the lines that begin with ```")
+	}
 	// A value costs far more memory than the two bytes that can spell it, so the size alone is no bound.
 	most := max(limits.Bytes/12, 1<<20)
 	for _, separator := range []string{",", "\n", "<", "- "} {

@@ -1,0 +1,19 @@
+package metadata_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/pidflow/pidflow/internal/metadata"
+)
+
+func TestARefusalNamesTheCauseBeforeItsEffects(t *testing.T) {
+	for text, cause := range map[string]string{
+		"```yaml\ncff-version: 1.2.0\n```\n":                    "Markdown code fence",
+		"attribute,value\ncreater,Ng\naffiliation,Example U.\n": "did you mean creator?",
+	} {
+		_, err := metadata.Parse("", []byte(text), metadata.Limits{})
+		assert.ErrorContains(t, err, cause)
+	}
+}
