@@ -43,7 +43,7 @@ func (c *Client) FolderAt(ctx context.Context, path string) (Folder, error) {
 	err := c.Retry(ctx, func() error {
 		return c.Call(ctx, http.MethodPost, "/stat-gatherer", map[string][]string{"paths": {path}}, &found)
 	})
-	if Refused(err, problem.DoesNotExist) != nil {
+	if absent(err) {
 		return Folder{}, nil
 	}
 	return found.Paths[path], err
@@ -98,7 +98,7 @@ func (c *Client) checksums(ctx context.Context, folder uuid.UUID) (map[string]st
 // Delete removes a file from a folder, if it is there.
 func (c *Client) Delete(ctx context.Context, folder uuid.UUID, path string) error {
 	err := c.Retry(ctx, func() error { return c.Call(ctx, http.MethodDelete, filePath(folder, path), nil, nil) })
-	if Refused(err, problem.DoesNotExist) != nil {
+	if absent(err) {
 		return nil
 	}
 	return err
@@ -167,3 +167,5 @@ func (f *countedFile) ReadAt(p []byte, offset int64) (int, error) {
 	}
 	return n, err
 }
+
+func absent(err error) bool { return Refused(err, problem.DoesNotExist) != nil }

@@ -11,7 +11,7 @@ import (
 func TestARefusalNamesTheCauseBeforeItsEffects(t *testing.T) {
 	for text, cause := range map[string]string{
 		"```yaml\ncff-version: 1.2.0\n```\n":                    "Markdown code fence",
-		"attribute,value\ncreater,Ng\naffiliation,Example U.\n": "did you mean creator?",
+		"attribute,value\ncretor,Ng\naffiliation,Example U.\n": "did you mean creator?",
 	} {
 		_, err := metadata.Parse("", []byte(text), metadata.Limits{})
 		assert.ErrorContains(t, err, cause)
