@@ -1,4 +1,141 @@
 package activities
 
-// ORCIDConfig is what the ORCID activities need.
-type ORCIDConfig struct{}
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/orcid"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/secret"
+	"github.com/pidflow/pidflow/models"
+)
+
+// ORCIDConfig says which ORCID the site's creators are invited through.
+type ORCIDConfig struct {
+	// Client is nil while ORCID is off.
+	Client *orcid.Client
+	// Service names that ORCID and the client there. Invitations and tokens belong to one service.
+	Service string
+	// StandIn says that the service is not a real one, so it may hear of test identifiers.
+	StandIn bool
+	// SiteURL is where people find that ORCID, and Callback where it sends them back to.
+	SiteURL, Callback string
+	// Key encrypts people's tokens.
+	Key secret.Key
+	// Poll is the first pause before ORCID is asked what became of a notification.
+	Poll time.Duration
+	// Settle is how long ORCID gets to store a notification whose reply never came.
+	Settle time.Duration
+}
+
+// ORCIDCard is what a notification's workflow knows of it.
+type ORCIDCard struct {
+	ID       uuid.UUID          `json:"id"`
+	Request  *uuid.UUID         `json:"request,omitempty"`
+	ORCID    string             `json:"orcid"`
+	Title    string             `json:"title"`
+	Stage    models.ORCIDStage  `json:"stage"`
+	PutCode  int64              `json:"put_code,omitempty"`
+	Language string             `json:"language,omitempty"`
+	Answer   models.ORCIDAnswer `json:"answer,omitempty"`
+	Work     models.WorkState   `json:"work,omitempty"`
+	Error    string             `json:"error,omitempty"`
+	Mail     *uuid.UUID         `json:"mail,omitempty"`
+	// Next is the step to take at Due, or at once if that is zero.
+	Next models.ORCIDStep `json:"next,omitempty"`
+	Due  models.Millis    `json:"due,omitempty"`
+	// Others are further notifications that the last step changed.
+	Others []uuid.UUID `json:"others,omitempty"`
+}
+
+const (
+	orcidDay = 24 * time.Hour
+	// mostLooks ends the polling of an invitation, and the retries on a locked record. At the default
+	// pace that is after a year, when ORCID deletes the notification.
+	mostLooks = 50
+	// invitationsInEvents is how many of a request's invitations leave events.
+	invitationsInEvents = 10
+)
+
+// untilLook returns how long after the start a look is due. The pauses double, up to 32 times the first.
+func (c ORCIDConfig) untilLook(done int) (total time.Duration) {
+	for i := range done + 1 {
+		total += c.Poll << min(i, 5)
+	}
+	return total
+}
+
+func (a *Activities) orcidCard(ctx context.Context, n models.ORCIDNotification) (ORCIDCard, error) {
+	card := ORCIDCard{
+		ID: n.ID, Request: n.RequestID, ORCID: n.ORCID, Title: n.Title, Stage: n.Stage, PutCode: n.PutCode, Language: n.Language,
+		Answer: n.Answer, Work: n.Work, Error: n.Error, Mail: n.MailID, Next: n.Next(),
+	}
+	if card.Next == models.StepDigest {
+		_, frequency, err := a.DB.DigestRecipient(ctx, n.ORCID)
+		if err != nil || frequency != models.Never {
+			card.Due = n.DateCreated.Add(digestWait[frequency])
+			return card, err
+		}
+		card.Next = models.StepKeep
+	}
+	switch {
+	case card.Next == models.StepKeep:
+		card.Due = n.LooksSince.Add(time.Duration(n.Looks+1) * orcidDay)
+	case card.Next == models.StepPoll, n.Blocked:
+		card.Due = n.LooksSince.Add(a.ORCID.untilLook(n.Looks))
+	}
+	return card, nil
+}
+
+func (a *Activities) orcidNotification(ctx context.Context, id uuid.UUID) (models.ORCIDNotification, error) {
+	n, err := a.DB.ORCIDNotification(ctx, id)
+	if errors.Is(err, models.ErrNotFound) {
+		err = Final(problem.Refuse(problem.NotFound, "No notification has this ID."))
+	}
+	return n, err
+}
+
+// ReadORCIDCard returns a notification as it stands.
+func (a *Activities) ReadORCIDCard(ctx context.Context, id uuid.UUID) (ORCIDCard, error) {
+	n, err := a.orcidNotification(ctx, id)
+	if err != nil {
+		return ORCIDCard{}, err
+	}
+	return a.orcidCard(ctx, n)
+}
+
+// changeORCID alters a notification and returns its card. For a request's first few invitations,
+// news that is not empty becomes an event.
+func (a *Activities) changeORCID(ctx context.Context, id uuid.UUID, news string, change func(n *models.ORCIDNotification)) (ORCIDCard, error) {
+	n, err := a.DB.ChangeORCIDNotification(ctx, id, func(tx *models.DB, n *models.ORCIDNotification) error {
+		change(n)
+		if news == "" || !n.Invitation() || n.Place >= invitationsInEvents {
+			return nil
+		}
+		return tx.AddEvent(ctx, *n.RequestID, "orcid", uuid.NewSHA1(id, []byte(news)).String(), fmt.Sprintf("ORCID iD %s: %s", n.Named, news))
+	})
+	if err != nil {
+		return ORCIDCard{}, err
+	}
+	return a.orcidCard(ctx, n)
+}
+
+// ORCIDDocument returns a stored notification as ORCID's API would show it.
+func ORCIDDocument(n models.ORCIDNotification) (orcid.Notification, error) {
+	var doc orcid.Notification
+	err := json.Unmarshal([]byte(n.Document), &doc)
+	date := func(m models.Millis) time.Time {
+		if m == 0 {
+			return time.Time{}
+		}
+		return m.Time()
+	}
+	doc.PutCode, doc.Created, doc.Sent = n.PutCode, date(n.DateCreated), date(n.DateSent)
+	doc.Read, doc.Actioned, doc.Archived = date(n.DateRead), date(n.DateActioned), date(n.DateArchived)
+	return doc, err
+}

@@ -1,10 +1,201 @@
 package workflows
 
 import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/models"
 )
 
-func registerORCID(worker.WorkflowRegistry) {}
+// The ORCID workflows' type names.
+const (
+	ORCIDWorkflow       = "ORCIDNotification"
+	InvitationsWorkflow = "InviteCreators"
+)
 
-func (r *request) inviteCreators(workflow.Context) error { return nil }
+// SignalORCIDChanged tells a notification's workflow that its row has changed. The payload says how, for the history.
+const SignalORCIDChanged = "notification-changed"
+
+// ORCIDWorkflowID returns the ID of a notification's workflow.
+func ORCIDWorkflowID(id uuid.UUID) string { return "orcid-" + id.String() }
+
+// ORCIDSummary is the line that heads a notification in the web UI.
+func ORCIDSummary(orcid, title string) string {
+	return fmt.Sprintf("ORCID notification to %s: %s", orcid, markdown(models.Clip(title, 70)))
+}
+
+func registerORCID(r worker.WorkflowRegistry) {
+	register(r, ORCIDWorkflow, ORCIDNotification)
+	register(r, InvitationsWorkflow, InviteCreators)
+}
+
+// ORCIDProgress is the live view of a notification: the answer to its query, and its result.
+type ORCIDProgress struct {
+	Stage      models.ORCIDStage `json:"stage"`
+	Work       models.WorkState  `json:"work,omitempty"`
+	WaitingFor string            `json:"waiting_for,omitempty"`
+}
+
+// ORCIDNotification follows one notification to one person until nothing is left to do.
+//
+// An invitation goes to ORCID, is polled until the creator answers, and ends with the dataset on their
+// record. A received notification is mailed, and stays in the inbox until it is acted on or archived.
+// The database says which step is next, so a new run picks a notification up anywhere.
+func ORCIDNotification(ctx workflow.Context, id uuid.UUID) (ORCIDProgress, error) {
+	n := &orcidRun{card: activities.ORCIDCard{ID: id, Stage: models.ORCIDSubmitted}, news: workflow.GetSignalChannelWithOptions(ctx, SignalORCIDChanged,
+		workflow.SignalChannelOptions{Description: "Read the notification from the database again."})}
+	err := workflow.SetQueryHandlerWithOptions(ctx, QueryProgress, func() (ORCIDProgress, error) { return n.progress(), nil },
+		workflow.QueryHandlerOptions{Description: "The stage, and what the notification waits for."})
+	if err == nil {
+		err = n.refresh(ctx)
+	}
+	for err == nil && (n.card.Next != models.StepNone || n.changed()) {
+		switch {
+		case workflow.GetInfo(ctx).GetContinueAsNewSuggested():
+			err = workflow.NewContinueAsNewError(ctx, ORCIDWorkflow, id)
+		case n.changed():
+			err = n.refresh(ctx)
+		default:
+			err = n.takeStep(ctx)
+		}
+	}
+	return n.progress(), err
+}
+
+// orcidRun is the state of one run.
+type orcidRun struct {
+	card activities.ORCIDCard
+	news workflow.ReceiveChannel
+}
+
+func (n *orcidRun) changed() bool { return n.news.Len() > 0 }
+
+func (n *orcidRun) refresh(ctx workflow.Context) error {
+	for n.changed() {
+		n.news.ReceiveAsync(nil)
+	}
+	return n.adopt(ctx, workflow.ExecuteLocalActivity(locally(ctx, "Read the notification"), do.ReadORCIDCard, n.card.ID))
+}
+
+func (n *orcidRun) adopt(ctx workflow.Context, result workflow.Future) error {
+	var card activities.ORCIDCard
+	if err := result.Get(ctx, &card); err != nil {
+		return err
+	}
+	n.card = card
+	workflow.SetCurrentDetails(ctx, n.details())
+	return nil
+}
+
+// takeStep takes the next step when it is due, unless news comes first.
+func (n *orcidRun) takeStep(ctx workflow.Context) error {
+	card, summary := n.card, string(n.card.Next)
+	if changed, err := awaitUntil(ctx, card.Due.Time(), summary, n.changed); changed || err != nil {
+		return err
+	}
+	call := func(activity any) error {
+		return n.adopt(ctx, workflow.ExecuteActivity(delivering(ctx, summary), activity, card.ID))
+	}
+	note := func(activity any) error {
+		return n.adopt(ctx, workflow.ExecuteLocalActivity(locally(ctx, summary), activity, card.ID, card.Due))
+	}
+	switch card.Next {
+	case models.StepInvite:
+		return call(do.SendInvitation)
+	case models.StepPoll:
+		return call(do.PollInvitation)
+	case models.StepPassArchive:
+		return call(do.ArchiveInvitation)
+	case models.StepAddWork:
+		return call(do.AddWork)
+	case models.StepUpdateWork:
+		return call(do.UpdateWork)
+	case models.StepDigest:
+		return note(do.WriteDigest)
+	case models.StepKeep:
+		return note(do.KeepInInbox)
+	}
+	return n.deliver(ctx)
+}
+
+// deliver waits for the digest that holds this notification to go, and tells the others in it.
+func (n *orcidRun) deliver(ctx workflow.Context) error {
+	const pause = 10 * time.Minute
+	child := workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
+		WorkflowID: MailWorkflowID(*n.card.Mail), StaticSummary: "Mail of ORCID notifications", ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON,
+	})
+	err := workflow.ExecuteChildWorkflow(child, MailWorkflow, *n.card.Mail).Get(ctx, nil)
+	if _, elsewhere := errors.AsType[*temporal.ChildWorkflowExecutionError](err); elsewhere {
+		// Another notification in the digest has started the mail, or someone has stopped it.
+		_, err = awaitUntil(ctx, workflow.Now(ctx).Add(pause), "Wait for the mail to go", n.changed)
+	}
+	if err == nil {
+		err = n.adopt(ctx, workflow.ExecuteLocalActivity(locally(ctx, "Set the sent date"), do.SettleDigest, n.card.ID))
+	}
+	if err != nil {
+		return err
+	}
+	var told []workflow.Future
+	for _, other := range n.card.Others {
+		told = append(told, workflow.SignalExternalWorkflow(ctx, ORCIDWorkflowID(other), "", SignalORCIDChanged, "mailed"))
+	}
+	for _, signal := range told {
+		_ = signal.Get(ctx, nil) // A run that has ended needs no news.
+	}
+	return nil
+}
+
+func (n *orcidRun) progress() ORCIDProgress {
+	p := ORCIDProgress{Stage: n.card.Stage, Work: n.card.Work}
+	switch n.card.Next {
+	case models.StepNone:
+	case models.StepPoll, models.StepKeep:
+		p.WaitingFor = "the person"
+	case models.StepDigest:
+		p.WaitingFor = "the next digest"
+	case models.StepDeliver:
+		p.WaitingFor = "the mail server"
+	default:
+		p.WaitingFor = "ORCID"
+	}
+	return p
+}
+
+func (n *orcidRun) details() string {
+	c := n.card
+	var b strings.Builder
+	b.WriteString("| | |\n|---|---|\n")
+	row := func(name, value string) {
+		if value != "" {
+			fmt.Fprintf(&b, "| %s | %s |\n", name, markdown(value))
+		}
+	}
+	row("About", c.Title)
+	row("To", c.ORCID)
+	if c.Request != nil {
+		row("From", RequestWorkflowID(*c.Request))
+	}
+	row("Stage", string(c.Stage))
+	if c.PutCode != 0 {
+		row("Put-code", fmt.Sprint(c.PutCode))
+	}
+	row("Language", c.Language)
+	row("Answer", string(c.Answer))
+	row("Work", string(c.Work))
+	row("Last error", c.Error)
+	row("Waiting for", n.progress().WaitingFor)
+	row("Next", string(c.Next))
+	if c.Next != models.StepNone && c.Due != 0 {
+		row("Due", c.Due.Time().Format("2006-01-02 15:04 UTC"))
+	}
+	return b.String()
+}

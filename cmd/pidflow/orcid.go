@@ -1,20 +1,152 @@
 package main
 
 import (
-	"context"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/url"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
-	"github.com/pidflow/pidflow/internal/client"
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/api"
+	"github.com/pidflow/pidflow/internal/orcid"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/sandbox/orcidbox"
+	"github.com/pidflow/pidflow/models"
 )
 
-type orcidSettings struct{}
+// orcidSettings are described in docs/orcid.md.
+type orcidSettings struct {
+	Account     orcidAccount
+	ORCIDRate   float64 `env:"ORCID_RATE" envDefault:"20"`
+	ORCIDPoll   span    `env:"ORCID_POLL_AFTER" envDefault:"6h"`
+	ORCIDSettle span    `env:"ORCID_SETTLE" envDefault:"1m"`
+}
 
-// set reports whether the operator has named a real service.
-func (orcidSettings) set() bool { return false }
+type orcidAccount struct {
+	APIURL       string `env:"ORCID_API_URL"`
+	SiteURL      string `env:"ORCID_SITE_URL"`
+	ClientID     string `env:"ORCID_CLIENT_ID"`
+	ClientSecret string `env:"ORCID_CLIENT_SECRET"`
+}
 
-func (a *app) wireORCID() error { return nil }
+// set reports whether the operator has named a service.
+func (o orcidSettings) set() bool { return o.Account != orcidAccount{} }
 
-func clientCommand() *cobra.Command { return &cobra.Command{Use: "client"} }
+func (o orcidSettings) check() error {
+	var problems problem.List
+	if !(o.ORCIDRate >= 1) {
+		problems.Add("PIDFLOW_ORCID_RATE", "it must be 1 or more calls a second; ORCID allows 24")
+	}
+	if time.Duration(o.ORCIDPoll) < time.Second || time.Duration(o.ORCIDPoll) > 30*24*time.Hour {
+		problems.Add("PIDFLOW_ORCID_POLL_AFTER", "it must be from 1s to 30d")
+	}
+	if time.Duration(o.ORCIDSettle) < time.Second {
+		problems.Add("PIDFLOW_ORCID_SETTLE", "it must be 1s or more")
+	}
+	account := o.Account
+	for _, needed := range [][2]string{{"API_URL", account.APIURL}, {"SITE_URL", account.SiteURL}, {"CLIENT_ID", account.ClientID}, {"CLIENT_SECRET", account.ClientSecret}} {
+		name, value := "PIDFLOW_ORCID_"+needed[0], needed[1]
+		if value == "" && o.set() {
+			problems.Add(name, "it is needed once any of ORCID's addresses or credentials is given")
+		}
+		if !strings.HasSuffix(name, "_URL") {
+			continue
+		}
+		if u := checkURL(name, value, &problems); u != nil && u.Scheme != "https" && !isLoopback(u.Hostname()) {
+			problems.Add(name, "tokens travel to it, so it must start with https://")
+		}
+	}
+	return problems.Err()
+}
 
-func (d *demo) showORCID(context.Context, client.Request) error { return nil }
+// service names the account for as long as its tokens and notifications hold, and says whether it is a stand-in.
+func (o orcidAccount) service() (name string, standIn bool) {
+	u, err := url.Parse(o.APIURL)
+	if err != nil || !isLoopback(u.Hostname()) {
+		return strings.ToLower(strings.TrimRight(o.APIURL, "/")) + " " + o.ClientID, false
+	}
+	return "stand-in " + o.ClientID, true
+}
+
+func (a *app) wireORCID() error {
+	s := a.settings.ORCID
+	if err := s.check(); err != nil {
+		return err
+	}
+	account := s.Account
+	config := activities.ORCIDConfig{
+		// With ORCID off, its address only completes the links that clients post as a path.
+		SiteURL:  strings.TrimRight(cmp.Or(account.SiteURL, "https://orcid.org"), "/"),
+		Callback: a.site.URL + api.ORCIDCallbackPath, Key: a.key, Poll: time.Duration(s.ORCIDPoll), Settle: time.Duration(s.ORCIDSettle),
+	}
+	config.Service, config.StandIn = account.service()
+	if a.site.Sandbox && !s.set() {
+		const mount = "/sandbox/orcid"
+		account = orcidAccount{APIURL: a.self + mount, SiteURL: a.self + mount, ClientID: "APP-PIDFLOWSANDBOX00", ClientSecret: a.sandboxPassword("orcid")}
+		config.SiteURL, config.Service, config.StandIn = a.site.URL+mount, "sandbox", true
+		box, err := orcidbox.Open(orcidbox.Config{Dir: a.path("sandbox", "orcid"), URL: config.SiteURL, Clients: []orcidbox.Client{
+			{ID: account.ClientID, Secret: account.ClientSecret, Name: a.site.Name, RedirectURIs: []string{config.Callback}, MayNotify: true},
+		}})
+		if err != nil {
+			return err
+		}
+		a.onClose("the sandbox's ORCID", box.Close)
+		a.api.Sandbox["orcid"] = box
+	}
+	if account != (orcidAccount{}) {
+		config.Client = orcid.NewClient(orcid.Config{
+			APIURL: account.APIURL, SiteURL: account.SiteURL, ClientID: account.ClientID, ClientSecret: account.ClientSecret,
+			Rate: s.ORCIDRate, Timeout: min(config.Settle/3, 30*time.Second),
+		})
+	}
+	a.api.ORCID, a.activities.ORCID = config, config
+	return nil
+}
+
+func clientCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "client", Short: "Let applications post notifications through ORCID's API"}
+	cmd.AddCommand(
+		&cobra.Command{Use: "add NAME", Short: "Add a client, and print its ID and secret", Args: cobra.ExactArgs(1), RunE: withDatabase(addORCIDClient)},
+		&cobra.Command{Use: "list", Short: "List the clients", Args: cobra.NoArgs, RunE: withDatabase(listORCIDClients)},
+		&cobra.Command{Use: "remove CLIENT_ID", Short: "End a client and its tokens", Args: cobra.ExactArgs(1), RunE: withDatabase(removeORCIDClient)},
+	)
+	return withFlags(cmd, "data", "database-url")
+}
+
+func addORCIDClient(cmd *cobra.Command, a *app, args []string) (err error) {
+	name := strings.TrimSpace(args[0])
+	if name == "" || !utf8.ValidString(name) || utf8.RuneCountInString(name) > 150 || strings.ContainsFunc(name, unicode.IsControl) {
+		return problem.New("NAME", "people see it as the sender; give one line of up to 150 characters")
+	}
+	var credentials struct {
+		ID     string `json:"client_id"`
+		Secret string `json:"client_secret"`
+	}
+	if credentials.ID, credentials.Secret, err = a.db.AddORCIDClient(cmd.Context(), name); err != nil {
+		return err
+	}
+	return json.NewEncoder(cmd.OutOrStdout()).Encode(credentials)
+}
+
+func listORCIDClients(cmd *cobra.Command, a *app, _ []string) error {
+	clients, err := a.db.ORCIDClients(cmd.Context())
+	for _, c := range clients {
+		fmt.Fprintf(cmd.OutOrStdout(), "%s  %s\n", c.ID, c.Name)
+	}
+	return err
+}
+
+func removeORCIDClient(cmd *cobra.Command, a *app, args []string) error {
+	err := a.db.RemoveORCIDClient(cmd.Context(), args[0])
+	if errors.Is(err, models.ErrNotFound) {
+		return problem.New("CLIENT_ID", "no client has the ID %q; see: pidflow client list", args[0])
+	}
+	return err
+}

@@ -1,0 +1,229 @@
+package activities
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/pidflow/pidflow/internal/orcid"
+	"github.com/pidflow/pidflow/models"
+)
+
+// withORCID takes a step of an invitation, if it is still the next one, and deals with ORCID's refusals.
+func (a *Activities) withORCID(ctx context.Context, id uuid.UUID, step models.ORCIDStep, take func(models.ORCIDNotification) (ORCIDCard, error)) (ORCIDCard, error) {
+	n, err := a.orcidNotification(ctx, id)
+	switch {
+	case err != nil:
+		return ORCIDCard{}, err
+	case n.Next() != step:
+		return a.orcidCard(ctx, n)
+	case a.ORCID.Client == nil:
+		return ORCIDCard{}, errors.New("ORCID is off; set PIDFLOW_ORCID_CLIENT_ID and the settings that go with it")
+	case n.Service != a.ORCID.Service:
+		return a.giveUpStep(ctx, n, step, "the site now uses another ORCID service or client")
+	}
+	card, err := take(n)
+	switch f := orcid.FailureOf(err); {
+	case f.Outcome == "":
+		return card, err
+	case f.Outcome == orcid.Moved:
+		return a.followMerge(ctx, n, step, f.MovedTo)
+	case f.Outcome == orcid.Refused, f.Outcome == orcid.Blocked && n.Looks >= mostLooks:
+		return a.giveUpStep(ctx, n, step, f.Error())
+	case f.Outcome == orcid.Blocked:
+		return a.changeORCID(ctx, id, "the record is locked or unclaimed, and will be tried again.", func(n *models.ORCIDNotification) {
+			if n.Looks++; !n.Blocked && step != models.StepPoll {
+				n.Blocked, n.Looks, n.LooksSince = true, 0, models.Now()
+			}
+			n.Error = f.Error()
+		})
+	default:
+		if _, err := a.changeORCID(ctx, id, "", func(n *models.ORCIDNotification) { n.Error = f.Error() }); err != nil {
+			return ORCIDCard{}, err
+		}
+		return ORCIDCard{}, retryORCIDAfter(f.RetryAfter, f.Error())
+	}
+}
+
+// retryORCIDAfter fails the attempt. With no pause, the retry policy chooses one.
+func retryORCIDAfter(pause time.Duration, reason string) error {
+	return temporal.NewApplicationErrorWithOptions(reason, "ORCID", temporal.ApplicationErrorOptions{NextRetryDelay: pause})
+}
+
+// giveUpStep ends a step for good.
+func (a *Activities) giveUpStep(ctx context.Context, n models.ORCIDNotification, step models.ORCIDStep, reason string) (ORCIDCard, error) {
+	return a.changeORCID(ctx, n.ID, "gave up on \""+string(step)+"\": "+reason, func(n *models.ORCIDNotification) {
+		n.Blocked, n.Error = false, reason
+		switch step {
+		case models.StepInvite:
+			n.Failed = true
+		case models.StepAddWork:
+			n.Work = models.WorkRefused
+		case models.StepUpdateWork:
+			n.Corrected = n.Corrections
+		default:
+			n.Settled = true
+		}
+	})
+}
+
+// followMerge moves an invitation to the record that the person's was merged into.
+func (a *Activities) followMerge(ctx context.Context, n models.ORCIDNotification, step models.ORCIDStep, survivor string) (ORCIDCard, error) {
+	const mostMoves = 5
+	if n.Moves >= mostMoves {
+		return a.giveUpStep(ctx, n, step, "the record has been merged too many times")
+	}
+	card, err := a.changeORCID(ctx, n.ID, "the record was merged into "+survivor+".", func(n *models.ORCIDNotification) {
+		// ORCID deletes a merged record's notifications.
+		n.ORCID, n.Moves, n.Settled = survivor, n.Moves+1, n.DateSent != 0
+	})
+	if errors.Is(err, models.ErrDuplicate) {
+		return a.giveUpStep(ctx, n, step, "the record was merged into "+survivor+", which has a notification of its own")
+	}
+	return card, err
+}
+
+// SendInvitation puts an invitation in the creator's inbox at ORCID, once. ORCID has no check for
+// duplicates, so every attempt begins by looking for the invitation's marker in ORCID's list.
+func (a *Activities) SendInvitation(ctx context.Context, id uuid.UUID) (ORCIDCard, error) {
+	return a.withORCID(ctx, id, models.StepInvite, func(n models.ORCIDNotification) (ORCIDCard, error) {
+		if _, err := a.DB.ORCIDGrant(ctx, n.Service, n.ORCID); err == nil {
+			return a.changeORCID(ctx, id, "", func(n *models.ORCIDNotification) { n.Work = cmp.Or(n.Work, models.WorkOwed) })
+		} else if !errors.Is(err, models.ErrNotFound) {
+			return ORCIDCard{}, err
+		}
+		unsettled := time.Until(n.Attempted.Add(a.ORCID.Settle).Time()) // As of before the list is read.
+		sent, found, err := a.ORCID.Client.Find(ctx, n.ORCID, n.State)
+		switch {
+		case err != nil:
+			return ORCIDCard{}, err
+		case !found && unsettled > 0:
+			return ORCIDCard{}, retryORCIDAfter(min(unsettled, a.ORCID.Settle/4), "ORCID may yet store the last attempt, so it is not repeated yet")
+		case !found:
+			if sent.PutCode, err = a.postInvitation(ctx, n); err != nil {
+				return ORCIDCard{}, err
+			}
+		}
+		return a.changeORCID(ctx, id, "the notification is in their inbox at ORCID.", func(n *models.ORCIDNotification) {
+			n.DateSent.SetOnce(time.Now())
+			n.Blocked, n.Error, n.Looks, n.LooksSince = false, "", 0, n.DateSent
+			adoptDates(n, sent)
+		})
+	})
+}
+
+func (a *Activities) postInvitation(ctx context.Context, n models.ORCIDNotification) (int64, error) {
+	if err := a.translateInvitation(ctx, &n); err != nil {
+		return 0, err
+	}
+	doc, err := ORCIDDocument(n)
+	if err != nil {
+		return 0, err
+	}
+	_, err = a.DB.ChangeORCIDNotification(ctx, n.ID, func(_ *models.DB, stored *models.ORCIDNotification) error {
+		if stored.Posts != n.Posts {
+			return errors.New("another attempt is sending this notification")
+		}
+		stored.Language, stored.Document, stored.Attempted, stored.Posts = n.Language, n.Document, models.Now(), n.Posts+1
+		return nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	putCode, err := a.ORCID.Client.Add(ctx, n.ORCID, orcid.Notification{
+		Authorization: orcid.Authorization{Path: doc.Authorization.Path}, Subject: doc.Subject, Intro: doc.Intro, Items: doc.Items,
+	})
+	if err != nil && orcid.FailureOf(err).Outcome != orcid.Unknown {
+		if _, err := a.changeORCID(ctx, n.ID, "", func(n *models.ORCIDNotification) { n.Attempted = 0 }); err != nil {
+			return 0, err
+		}
+	}
+	return putCode, err
+}
+
+// translateInvitation writes the invitation in the person's language. A passing fault is retried
+// a few times; after that, English is better than nothing.
+func (a *Activities) translateInvitation(ctx context.Context, n *models.ORCIDNotification) error {
+	if n.Language != "" {
+		return nil
+	}
+	locale, err := a.ORCID.Client.Locale(ctx, n.ORCID)
+	if orcid.FailureOf(err).Outcome == orcid.NotDone && activity.GetInfo(ctx).Attempt < 3 {
+		return err
+	}
+	// The stored English text has all that is needed, whereas the record grows with the number of creators.
+	doc, err := ORCIDDocument(*n)
+	if err != nil {
+		return err
+	}
+	r, err := a.request(ctx, *n.RequestID)
+	if err != nil {
+		return err
+	}
+	dataset := orcid.Dataset{Identifier: doc.Items[0].ID.Value, URL: doc.Items[0].ID.URL, Title: doc.Items[0].Name, Test: r.Test}
+	n.Language = orcid.Language(locale)
+	n.Document, err = a.composeInvitation(dataset, *n)
+	return err
+}
+
+// adoptDates takes in what ORCID says of its copy.
+func adoptDates(n *models.ORCIDNotification, remote orcid.Notification) {
+	n.PutCode = remote.PutCode
+	n.DateRead.SetOnce(remote.Read)
+	n.DateActioned.SetOnce(remote.Actioned)
+	n.DateArchived.SetOnce(remote.Archived)
+	n.Settled = n.Settled || !remote.Archived.IsZero()
+}
+
+// atORCID returns ORCID's copy of an invitation. After several POSTs it reads the list instead,
+// which also archives a copy that ORCID stored late.
+func (a *Activities) atORCID(ctx context.Context, n models.ORCIDNotification) (orcid.Notification, error) {
+	if n.Posts > 1 {
+		if remote, found, err := a.ORCID.Client.Find(ctx, n.ORCID, n.State); found || err != nil {
+			return remote, err
+		}
+	}
+	return a.ORCID.Client.Read(ctx, n.ORCID, n.PutCode)
+}
+
+// PollInvitation fetches the dates on which the creator read, acted on and archived an invitation.
+func (a *Activities) PollInvitation(ctx context.Context, id uuid.UUID) (ORCIDCard, error) {
+	return a.withORCID(ctx, id, models.StepPoll, func(n models.ORCIDNotification) (ORCIDCard, error) {
+		remote, err := a.atORCID(ctx, n)
+		if outcome := orcid.FailureOf(err).Outcome; outcome == orcid.NotDone || outcome == orcid.Unknown {
+			remote.PutCode = n.PutCode // The next poll will do: retrying thousands would only add to an outage.
+		} else if err != nil {
+			return ORCIDCard{}, err
+		}
+		return a.changeORCID(ctx, id, "", func(stored *models.ORCIDNotification) {
+			stored.Looks, stored.Error = n.Looks+1, ""
+			if err != nil {
+				stored.Error = err.Error()
+			}
+			stored.Settled = stored.Settled || stored.Looks >= mostLooks
+			adoptDates(stored, remote)
+		})
+	})
+}
+
+// ArchiveInvitation archives ORCID's copy of an invitation. ORCID leaves one that has been read there to its reader.
+func (a *Activities) ArchiveInvitation(ctx context.Context, id uuid.UUID) (ORCIDCard, error) {
+	return a.withORCID(ctx, id, models.StepPassArchive, func(n models.ORCIDNotification) (ORCIDCard, error) {
+		remote, err := a.ORCID.Client.Archive(ctx, n.ORCID, n.PutCode)
+		if orcid.FailureOf(err).Code == orcid.CodeAlreadyRead {
+			remote, err = a.atORCID(ctx, n)
+		}
+		if err != nil {
+			return ORCIDCard{}, err
+		}
+		return a.changeORCID(ctx, id, "the notification was archived.", func(n *models.ORCIDNotification) {
+			n.Settled, n.Blocked, n.Error = true, false, ""
+			adoptDates(n, remote)
+		})
+	})
+}

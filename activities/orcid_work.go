@@ -1,0 +1,83 @@
+package activities
+
+import (
+	"context"
+	"errors"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/orcid"
+	"github.com/pidflow/pidflow/models"
+)
+
+// errNoPermission means that the person's token is gone: revoked, or sealed with a key that the site has lost.
+var errNoPermission = errors.New("their permission has ended")
+
+// writeWork runs a call with the person's token and the dataset's work. It forgets a token that no longer works.
+func (a *Activities) writeWork(ctx context.Context, n models.ORCIDNotification, call func(token string, w orcid.Work) error) error {
+	grant, err := a.DB.ORCIDGrant(ctx, n.Service, n.ORCID)
+	if errors.Is(err, models.ErrNotFound) {
+		return errNoPermission
+	}
+	if err != nil {
+		return err
+	}
+	dataset, err := a.datasetOf(ctx, n)
+	if err != nil {
+		return err
+	}
+	if token, err := a.ORCID.Key.Open(grant.Purpose(), grant.Sealed); err == nil {
+		if err := call(token, dataset.Work()); orcid.FailureOf(err).Outcome != orcid.Revoked {
+			return err
+		}
+	}
+	if err := a.DB.ForgetORCIDGrant(ctx, grant); err != nil {
+		return err
+	}
+	return a.writeWork(ctx, n, call) // They may have given a new one meanwhile.
+}
+
+// AddWork adds the dataset to a creator's record. ORCID refuses a second copy, so repeating it is safe.
+// Without a working token, a creator who was not asked about this dataset is asked now.
+func (a *Activities) AddWork(ctx context.Context, id uuid.UUID) (ORCIDCard, error) {
+	return a.withORCID(ctx, id, models.StepAddWork, func(n models.ORCIDNotification) (ORCIDCard, error) {
+		var putCode int64
+		err := a.writeWork(ctx, n, func(token string, w orcid.Work) (err error) {
+			putCode, err = a.ORCID.Client.AddWork(ctx, token, n.ORCID, w)
+			return err
+		})
+		if errors.Is(err, errNoPermission) {
+			return a.changeORCID(ctx, id, "their permission has ended, and the token is forgotten.", func(n *models.ORCIDNotification) {
+				n.Work, n.Answer, n.Blocked, n.Error = "", "", false, ""
+			})
+		}
+		if err != nil {
+			return ORCIDCard{}, err
+		}
+		return a.changeORCID(ctx, id, "the dataset is on their record.", func(n *models.ORCIDNotification) {
+			n.Work, n.WorkPutCode, n.Blocked, n.Error = models.WorkAdded, putCode, false, ""
+		})
+	})
+}
+
+// UpdateWork brings a work into line with corrected metadata. One that the person has deleted stays deleted.
+func (a *Activities) UpdateWork(ctx context.Context, id uuid.UUID) (ORCIDCard, error) {
+	return a.withORCID(ctx, id, models.StepUpdateWork, func(n models.ORCIDNotification) (ORCIDCard, error) {
+		if n.WorkPutCode == 0 {
+			return a.giveUpStep(ctx, n, models.StepUpdateWork, "ORCID did not say which work it is")
+		}
+		err := a.writeWork(ctx, n, func(token string, w orcid.Work) error {
+			w.PutCode = n.WorkPutCode
+			return a.ORCID.Client.UpdateWork(ctx, token, n.ORCID, w)
+		})
+		if errors.Is(err, errNoPermission) {
+			return a.giveUpStep(ctx, n, models.StepUpdateWork, err.Error())
+		}
+		if err != nil {
+			return ORCIDCard{}, err
+		}
+		return a.changeORCID(ctx, id, "the work on their record was corrected.", func(stored *models.ORCIDNotification) {
+			stored.Corrected, stored.Blocked, stored.Error = n.Corrections, false, ""
+		})
+	})
+}

@@ -1,0 +1,118 @@
+package api
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/internal/orcid"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+const followLinkAgain = "Follow the link in the notification again."
+
+// takeORCIDAnswer is the OAuth callback. The person needs no account: the state names the invitation,
+// and ORCID says who signed in. Reloading it is harmless.
+func (s *server) takeORCIDAnswer(c echo.Context) error {
+	// A token that ORCID has issued is stored even if the browser has gone.
+	ctx := context.WithoutCancel(c.Request().Context())
+	c.Response().Header().Set(echo.HeaderCacheControl, "no-store")
+	n, err := s.DB.InvitationByState(ctx, c.QueryParam("state"))
+	if errors.Is(err, models.ErrNotFound) || err == nil && n.Service != s.ORCID.Service {
+		return problem.Refuse(problem.NotFound, "This address belongs to no notification of ours. %s", followLinkAgain)
+	}
+	switch code := c.QueryParam("code"); {
+	case err != nil:
+	case code != "":
+		err = s.takeORCIDCode(ctx, n, code)
+	case c.QueryParam("error") == "access_denied":
+		err = s.takeORCIDDenial(ctx, n)
+	default:
+		err = problem.Refuse(problem.BadRequest, "ORCID sent you back without an answer. %s", followLinkAgain)
+	}
+	if err == nil {
+		n, err = s.DB.ORCIDNotification(ctx, n.ID)
+	}
+	if err != nil {
+		return err
+	}
+	return s.showORCIDAnswer(c, n)
+}
+
+func (s *server) takeORCIDDenial(ctx context.Context, n models.ORCIDNotification) error {
+	n, err := s.DB.ChangeORCIDNotification(ctx, n.ID, func(_ *models.DB, n *models.ORCIDNotification) error {
+		if n.Mark(models.InboxAct); n.Work == "" {
+			n.Answer = models.ORCIDDenied
+		}
+		return nil
+	})
+	if err == nil {
+		s.signalORCID(ctx, "permission denied", n)
+	}
+	return err
+}
+
+// takeORCIDCode exchanges a code at most once, since ORCID answers a second try by revoking the token.
+// It does so here, not in an activity, to keep the code and the token out of the workflow's history.
+func (s *server) takeORCIDCode(ctx context.Context, n models.ORCIDNotification, code string) error {
+	first, err := s.DB.ClaimORCIDCode(ctx, n.State, code)
+	switch {
+	case err != nil:
+		return err
+	case !first && n.Answer != models.ORCIDGranted:
+		return problem.Refuse(problem.Conflict, "This answer from ORCID has been used. If the dataset does not reach your record: %s", followLinkAgain)
+	case !first && n.Unfinished:
+		s.signalORCID(ctx, "permission granted", n)
+		return nil
+	case !first:
+		return nil
+	}
+	token, err := s.ORCID.Client.Exchange(ctx, code, s.ORCID.Callback)
+	if err != nil {
+		return s.failedExchange(ctx, n, code, err)
+	}
+	if *token.ORCID != n.ORCID {
+		s.returnToken(ctx, token)
+		return problem.Refuse(problem.Forbidden, "This notification is for the ORCID iD %s, but you signed in as %s, so nothing was added. "+
+			"Sign out of ORCID. %s", n.ORCID, *token.ORCID, followLinkAgain)
+	}
+	if !slices.Contains(strings.Fields(token.Scope), orcid.ScopeUpdate) {
+		s.returnToken(ctx, token)
+		return problem.Refuse(problem.Forbidden, "That permission does not let us add works. %s", followLinkAgain)
+	}
+	grant := models.ORCIDGrant{Service: n.Service, ORCID: n.ORCID}
+	grant.Sealed = s.ORCID.Key.Seal(grant.Purpose(), token.AccessToken)
+	owed, err := s.DB.SaveORCIDGrant(ctx, grant, n.State)
+	if err == nil {
+		s.signalORCID(ctx, "permission granted", owed...)
+	}
+	return err
+}
+
+func (s *server) failedExchange(ctx context.Context, n models.ORCIDNotification, code string, cause error) error {
+	s.Log.WarnContext(ctx, "ORCID gave no token for a code", "notification", n.ID, "error", cause)
+	outcome := orcid.FailureOf(cause).Outcome
+	if outcome != orcid.Unknown {
+		if err := s.DB.ReleaseORCIDCode(ctx, n.State, code); err != nil {
+			return err
+		}
+	}
+	if outcome == orcid.Refused {
+		return problem.Refuse(problem.BadRequest, "ORCID does not accept this answer, which lasts ten minutes. %s", followLinkAgain)
+	}
+	return problem.Refuse(problem.Unavailable, "ORCID did not confirm your answer. Wait a little. %s", followLinkAgain)
+}
+
+// returnToken gives up a token that is of no use, unless its owner has a permission with us that might end with it.
+func (s *server) returnToken(ctx context.Context, token orcid.Token) {
+	if _, err := s.DB.ORCIDGrant(ctx, s.ORCID.Service, *token.ORCID); !errors.Is(err, models.ErrNotFound) {
+		return
+	}
+	if err := s.ORCID.Client.Revoke(ctx, token.AccessToken); err != nil {
+		s.Log.WarnContext(ctx, "could not give up an unwanted ORCID token", "error", err)
+	}
+}

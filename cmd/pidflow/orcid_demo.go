@@ -1,0 +1,40 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+
+	"github.com/pidflow/pidflow/internal/client"
+	"github.com/pidflow/pidflow/models"
+)
+
+// showORCID waits for the creator's notification, and leaves answering it to the reader.
+func (d *demo) showORCID(ctx context.Context, r client.Request) error {
+	var list struct {
+		Notifications []struct {
+			Sent  models.Millis     `json:"date_sent"`
+			Stage models.ORCIDStage `json:"stage"`
+			Work  models.WorkState  `json:"work"`
+			Error string            `json:"error"`
+		} `json:"notifications"`
+	}
+	record := d.api.ORCID.SiteURL + "/" + demoResearcher.ORCID
+	return d.await(ctx, "the ORCID notification", func() (bool, error) {
+		err := d.researcher.Call(ctx, http.MethodGet, "/permanent-id-requests/"+r.ID.String()+"/orcid-notifications", nil, &list)
+		if err != nil || len(list.Notifications) == 0 {
+			return false, err
+		}
+		switch n := list.Notifications[0]; {
+		case n.Stage == models.ORCIDFailed:
+			return false, fmt.Errorf("the ORCID notification failed: %s", n.Error)
+		case n.Work == models.WorkAdded:
+			d.say("recorded", "the creator gave permission earlier, so the dataset is on the sandbox's ORCID record: %s", record)
+		case n.Sent != 0:
+			d.say("notified", "the creator has an ORCID notification in the sandbox; grant it at %s/inbox", record)
+		default:
+			return false, nil
+		}
+		return true, nil
+	})
+}

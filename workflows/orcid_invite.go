@@ -1,0 +1,79 @@
+package workflows
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+)
+
+// InvitationsWorkflowID returns the ID of the workflow that starts a request's invitations.
+func InvitationsWorkflowID(request uuid.UUID) string { return "orcid-creators-" + request.String() }
+
+// InvitationsSummary is the line that heads InviteCreators in the web UI.
+const InvitationsSummary = "Tell a dataset's creators through ORCID, a few at a time"
+
+func (r *request) inviteCreators(ctx workflow.Context) error {
+	var creators int
+	err := workflow.ExecuteLocalActivity(locally(ctx, "Look for creators with an ORCID iD"), do.PlanInvitations, r.id).Get(ctx, &creators)
+	if err != nil || creators == 0 {
+		return err
+	}
+	return handOver(ctx, InvitationsWorkflowID(r.id), InvitationsSummary, InvitationsWorkflow, r.id)
+}
+
+// updateWorks has the dataset corrected on every record that it was added to, after its metadata has changed.
+func updateWorks(ctx workflow.Context, request uuid.UUID) error {
+	var stale bool
+	err := workflow.ExecuteLocalActivity(locally(ctx, "Look for ORCID works to correct"), do.PlanWorkUpdates, request).Get(ctx, &stale)
+	if err != nil || !stale {
+		return err
+	}
+	return handOver(ctx, InvitationsWorkflowID(request), InvitationsSummary, InvitationsWorkflow, request)
+}
+
+// InviteCreators gives each of a request's queued invitations its workflow, a few at a time, so that
+// thousands of creators flood neither ORCID nor the engine.
+func InviteCreators(ctx workflow.Context, request uuid.UUID) error {
+	const (
+		shortestPause, longestPause = time.Second, time.Minute
+		longestHistory              = 2000
+	)
+	var started []uuid.UUID
+	for pause := shortestPause; ; {
+		var batch activities.InvitationBatch
+		err := workflow.ExecuteLocalActivity(locally(ctx, "Take the next creators"), do.NextInvitations, request, started).Get(ctx, &batch)
+		workflow.SetCurrentDetails(ctx, fmt.Sprintf("Creators of %s who wait their turn: %d. The queue stands still while ORCID does not answer.",
+			RequestWorkflowID(request), batch.Queued))
+		if err != nil || batch.Queued == 0 {
+			return err
+		}
+		if workflow.GetInfo(ctx).GetCurrentHistoryLength() > longestHistory {
+			return workflow.NewContinueAsNewError(ctx, InvitationsWorkflow, request)
+		}
+		if started, err = startInvitations(ctx, batch); err != nil {
+			return err
+		}
+		if pause = min(2*pause, longestPause); len(started) > 0 {
+			pause = shortestPause
+		}
+		if int64(len(started)) < batch.Queued {
+			if err := workflow.NewTimerWithOptions(ctx, pause, workflow.TimerOptions{Summary: "Let those under way finish"}).Get(ctx, nil); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func startInvitations(ctx workflow.Context, batch activities.InvitationBatch) (started []uuid.UUID, err error) {
+	for _, invitee := range batch.Next {
+		if err := handOver(ctx, ORCIDWorkflowID(invitee.ID), ORCIDSummary(invitee.ORCID, batch.Title), ORCIDWorkflow, invitee.ID); err != nil {
+			return nil, err
+		}
+		started = append(started, invitee.ID)
+	}
+	return started, nil
+}
