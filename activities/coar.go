@@ -1,4 +1,150 @@
 package activities
 
-// COARConfig is what the COAR Notify activities need.
-type COARConfig struct{}
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/pidflow/pidflow/internal/coar"
+	"github.com/pidflow/pidflow/internal/notify"
+	"github.com/pidflow/pidflow/models"
+)
+
+// COARConfig is what the COAR Notify activities need. The zero value announces nothing.
+type COARConfig struct {
+	Notify *notify.Service
+	// Sender reaches Notify's archive.
+	Sender coar.Sender
+	// VerdictWait is how long a delivered mention waits for its verdict.
+	VerdictWait time.Duration
+}
+
+// MentionCard is what a workflow knows of a mention. It leaves out the notification's id.
+type MentionCard struct {
+	ID           uuid.UUID           `json:"id"`
+	Request      uuid.UUID           `json:"request"`
+	Software     string              `json:"software"`
+	Relationship string              `json:"relationship"`
+	Inbox        string              `json:"inbox"`
+	State        models.MentionState `json:"state"`
+	Reason       string              `json:"reason,omitempty"`
+	// VerdictDue is when a delivered mention stops waiting.
+	VerdictDue models.Millis `json:"verdict_due,omitempty"`
+}
+
+func (a *Activities) mentionCard(m models.Mention, err error) (MentionCard, error) {
+	card := MentionCard{
+		ID: m.ID, Request: m.RequestID, Software: models.Clip(m.Software, 200), Relationship: coar.RelationshipLabel(m.Relationship),
+		Inbox: m.TargetInbox, State: m.State, Reason: m.Reason,
+	}
+	if m.State == models.MentionDelivered {
+		card.VerdictDue = m.Delivered.Add(a.COAR.VerdictWait)
+	}
+	return card, Final(err)
+}
+
+// MentionBatch is how many mentions one run hands over.
+const MentionBatch = 25
+
+// QueueMentions stores a mention of each piece of software that a minted dataset cites, and returns the first batch to send.
+func (a *Activities) QueueMentions(ctx context.Context, request uuid.UUID) ([]MentionCard, error) {
+	if a.COAR.Notify == nil {
+		return nil, nil
+	}
+	r, err := a.request(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	if cites, err := a.COAR.Notify.Queue(ctx, r); err != nil || !cites {
+		return nil, err
+	}
+	return a.NextMentions(ctx, request, uuid.Nil)
+}
+
+// NextMentions returns the batch of a request's unsent mentions that follows the one with that ID.
+func (a *Activities) NextMentions(ctx context.Context, request, after uuid.UUID) ([]MentionCard, error) {
+	mentions, err := a.DB.WaitingMentions(ctx, request, after, MentionBatch)
+	cards := make([]MentionCard, len(mentions))
+	for i, m := range mentions {
+		cards[i] = MentionCard{ID: m.ID, Software: models.Clip(m.Software, 200)}
+	}
+	return cards, err
+}
+
+// ReadMention returns a mention as it stands.
+func (a *Activities) ReadMention(ctx context.Context, id uuid.UUID) (MentionCard, error) {
+	return a.mentionCard(a.COAR.Notify.Mention(ctx, id))
+}
+
+// SendMention posts a waiting mention. It fails for as long as the outcome is uncertain.
+func (a *Activities) SendMention(ctx context.Context, id uuid.UUID) (MentionCard, error) {
+	m, err := a.COAR.Notify.Mention(ctx, id)
+	if err != nil || m.State != models.MentionWaiting {
+		return a.mentionCard(m, err)
+	}
+	outcome := coar.Outcome{Result: coar.Refused, Detail: "the site no longer sends mentions to this inbox; resend it to use the present one"}
+	if archive := a.COAR.Notify.Archive; archive != nil && coar.SameURL(archive.Inbox, m.TargetInbox) {
+		if outcome, err = mentionLanes.send(ctx, a.COAR.Sender, m.NotificationID, m.Body); err != nil {
+			return MentionCard{}, err
+		}
+	}
+	if outcome.Result == coar.Unauthorized {
+		outcome.Detail += ". Correct PIDFLOW_SWH_TOKEN, then resend the mention."
+		a.Log.ErrorContext(ctx, "a software mention was refused for its credentials", "mention", id, "detail", outcome.Detail)
+	}
+	m, err = a.DB.ChangeMention(ctx, id, func(tx *models.DB, m *models.Mention) error {
+		m.Attempts++
+		if outcome.Location != "" {
+			m.Location = outcome.Location
+		}
+		if m.State != models.MentionWaiting {
+			return nil // The verdict came while the POST was open.
+		}
+		switch m.Reason = outcome.Detail; outcome.Result {
+		case coar.Delivered:
+			m.State, m.Delivered = models.MentionDelivered, models.Now()
+		case coar.Refused, coar.Unauthorized:
+			m.State = models.MentionFailed
+		}
+		return notify.Note(ctx, tx, *m)
+	})
+	if err == nil && m.State == models.MentionWaiting {
+		err = sendAgain(outcome)
+	}
+	return a.mentionCard(m, err)
+}
+
+// GiveUpOnVerdict notes that a delivered mention was not answered in time.
+func (a *Activities) GiveUpOnVerdict(ctx context.Context, id uuid.UUID) (MentionCard, error) {
+	return a.mentionCard(a.DB.ChangeMention(ctx, id, func(tx *models.DB, m *models.Mention) error {
+		if m.State != models.MentionDelivered {
+			return nil
+		}
+		m.State = models.MentionNoVerdict
+		return notify.Note(ctx, tx, *m)
+	}))
+}
+
+// sendLanes bounds the posts that a process has open, so that an inbox which hangs cannot
+// occupy the worker and hold up minting.
+type sendLanes chan struct{}
+
+var mentionLanes, replyLanes = make(sendLanes, 32), make(sendLanes, 32)
+
+func (l sendLanes) send(ctx context.Context, sender coar.Sender, id, body string) (coar.Outcome, error) {
+	select {
+	case l <- struct{}{}:
+		defer func() { <-l }()
+		return sender.Send(ctx, id, []byte(body)), nil
+	default:
+		return coar.Outcome{}, errors.New("waiting for other notifications to be sent")
+	}
+}
+
+// sendAgain is the error that has the engine repeat a post, no sooner than the inbox asked.
+func sendAgain(outcome coar.Outcome) error {
+	return temporal.NewApplicationErrorWithOptions(outcome.Detail, "NotDelivered", temporal.ApplicationErrorOptions{NextRetryDelay: outcome.RetryAfter})
+}

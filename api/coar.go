@@ -2,26 +2,114 @@ package api
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/netip"
+	"time"
 
+	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
+	"github.com/labstack/echo/v4/middleware"
+	"go.temporal.io/sdk/client"
+	"golang.org/x/time/rate"
 
+	"github.com/pidflow/pidflow/internal/coar"
+	"github.com/pidflow/pidflow/internal/notify"
 	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
 )
 
-// COARConfig is what the COAR routes need.
-type COARConfig struct{}
+// COARConfig is what the COAR Notify routes need.
+type COARConfig struct {
+	Notify *notify.Service
+	// PerMinute is how many notifications one sender may post in a minute, all at once or spread out.
+	PerMinute int
+	// VerdictsFrom, unless it is empty, lists the only addresses that may post without a token.
+	VerdictsFrom []netip.Prefix
+}
 
-func (s *server) routeCOAR(*echo.Echo) {}
+func (s *server) routeCOAR(e *echo.Echo) {
+	senders := middleware.NewRateLimiterMemoryStoreWithConfig(middleware.RateLimiterMemoryStoreConfig{
+		Rate: rate.Limit(s.COAR.PerMinute) / 60, Burst: s.COAR.PerMinute,
+	})
+	for _, inbox := range []string{"/inbox/", "/inbox"} {
+		e.OPTIONS(inbox, s.describeLDNInbox)
+		e.POST(inbox, s.receiveLDN(senders))
+		e.Match(getAndHead, inbox, s.listLDN, onlyQuery("software", "subject", "limit", "offset"))
+	}
+	e.Match(getAndHead, "/inbox/:id", s.readLDN, noQuery)
+
+	mentionQuery := onlyQuery("state", "limit", "offset")
+	e.GET("/permanent-id-requests/:id/mentions", s.listMentions(s.ownRequest), s.user, mentionQuery)
+	e.GET("/admin/permanent-id-requests/:id/mentions", s.listMentions(s.anyRequest), s.curator, mentionQuery)
+	e.POST("/admin/permanent-id-requests/:id/mentions", s.submitMention, s.curator, noQuery)
+	e.GET("/admin/mentions", s.listMentions(everyRequest), s.curator, mentionQuery)
+	e.GET("/admin/mentions/:id", s.getMention, s.curator, noQuery)
+	e.POST("/admin/mentions/:id/resend", s.resendMention, s.curator, noQuery)
+
+	e.GET("/admin/inbox", s.listReceived, s.curator, onlyQuery("software", "subject", "state", "review", "limit", "offset"))
+	e.GET("/admin/inbox/:id", s.getReceived, s.curator, noQuery)
+	e.POST("/admin/inbox/:id/accept", s.reviewReceived(models.RelationAccepted), s.curator, noQuery)
+	e.POST("/admin/inbox/:id/reject", s.reviewReceived(models.RelationRejected), s.curator, noQuery)
+}
+
+// wakeCOAR has a stored notification's workflow read its record, and starts the workflow if need be.
+// The record is safe whatever happens here, and is picked up again if its workflow is missing.
+func (s *server) wakeCOAR(ctx context.Context, workflow, workflowID, summary string, id uuid.UUID) {
+	ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer stop()
+	options := client.StartWorkflowOptions{ID: workflowID, TaskQueue: workflows.TaskQueue, StaticSummary: summary}
+	if _, err := s.Temporal.SignalWithStartWorkflow(ctx, workflowID, workflows.SignalRecordChanged, nil, options, workflow, id); err != nil {
+		s.Log.WarnContext(ctx, "a stored notification waits for its workflow", "workflow", workflowID, "error", err)
+	}
+}
+
+func (s *server) wakeReceived(ctx context.Context, n models.Received) {
+	s.wakeCOAR(ctx, workflows.ReceivedWorkflow, workflows.ReceivedWorkflowID(n.ID), workflows.ReceivedSummary(n.Pattern, n.Origin), n.ID)
+}
+
+// askWaitingFor asks a notification's workflow what it waits for. A silent worker gives no answer.
+func (s *server) askWaitingFor(ctx context.Context, workflowID string) (waitingFor string) {
+	ctx, stop := context.WithTimeout(ctx, queryWait)
+	defer stop()
+	answer, err := s.Temporal.QueryWorkflow(ctx, workflowID, "", workflows.QueryWaitingFor)
+	if err != nil || answer.Get(&waitingFor) != nil {
+		return ""
+	}
+	return waitingFor
+}
 
 // coarDetails is part of a request's details.
-type coarDetails struct{}
+type coarDetails struct {
+	Mentions *mentionSummary `json:"mentions,omitempty"`
+}
 
-func (s *server) coarDetails(context.Context, models.Request) (coarDetails, error) {
-	return coarDetails{}, nil
+type mentionSummary struct {
+	Total  int64                       `json:"total"`
+	Counts map[models.MentionState]int `json:"counts"`
+	// Latest holds the newest few. The request's mentions route lists them all.
+	Latest []models.Mention `json:"latest"`
+}
+
+func (s *server) coarDetails(ctx context.Context, r models.Request) (coarDetails, error) {
+	if r.PermanentID() == "" {
+		return coarDetails{}, nil
+	}
+	list, listErr := s.mentions(ctx, models.MentionQuery{Request: r.ID, Page: models.Page{Limit: 20}})
+	counts, countErr := s.DB.MentionCounts(ctx, r.ID)
+	if err := errors.Join(listErr, countErr); err != nil || list.Total == 0 {
+		return coarDetails{}, err
+	}
+	return coarDetails{Mentions: &mentionSummary{Total: list.Total, Counts: counts, Latest: list.Mentions}}, nil
 }
 
 // advertiseInbox names the inbox in a landing page's headers, and returns its address for the page's head.
-func (s *server) advertiseInbox(echo.Context) string { return s.Site.URL + "/inbox/" }
+func (s *server) advertiseInbox(c echo.Context) string {
+	inbox := s.COAR.Notify.Self().Inbox
+	c.Response().Header().Add("Link", fmt.Sprintf("<%s>; rel=%q", inbox, coar.InboxRel))
+	return inbox
+}
 
 // relation is something that a peer says of one of our datasets, and that a curator has accepted.
 type relation struct {
@@ -31,7 +119,22 @@ type relation struct {
 	Peer string
 }
 
-// acceptedRelations returns what a request's landing page shows of its peers' announcements.
-func (s *server) acceptedRelations(context.Context, models.Request) ([]relation, error) {
-	return nil, nil
+// acceptedRelations returns what a request's landing page shows of its peers' announcements: the newest, each once.
+func (s *server) acceptedRelations(ctx context.Context, r models.Request) ([]relation, error) {
+	accepted, _, err := s.DB.ReceivedList(ctx, models.ReceivedQuery{Request: &r.ID, Review: models.RelationAccepted, Page: models.Page{Limit: 500}})
+	var relations []relation
+	seen := map[[2]string]bool{}
+	for _, n := range accepted {
+		if key := [2]string{n.Label, n.Link}; !seen[key] {
+			seen[key] = true
+			relations = append(relations, relation{Label: n.Label, URL: n.Link, Peer: n.Peer})
+		}
+	}
+	return relations, err
+}
+
+// answerLD answers 200 with JSON-LD.
+func answerLD(c echo.Context, body []byte) error {
+	c.Response().Header().Set(echo.HeaderCacheControl, "private, no-cache")
+	return c.Blob(http.StatusOK, coar.MediaType, body)
 }

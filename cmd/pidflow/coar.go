@@ -2,19 +2,116 @@ package main
 
 import (
 	"context"
+	"fmt"
+	"net/http"
+	"net/netip"
+	"strings"
+	"time"
 
-	"github.com/spf13/cobra"
-
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/api"
 	"github.com/pidflow/pidflow/internal/client"
+	"github.com/pidflow/pidflow/internal/coar"
+	"github.com/pidflow/pidflow/internal/notify"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/sandbox/swhbox"
+	"github.com/pidflow/pidflow/models"
 )
 
-type coarSettings struct{}
+type coarSettings struct {
+	SWHInbox       string      `env:"SWH_INBOX"`
+	SWHToken       string      `env:"SWH_TOKEN"`
+	SWHID          string      `env:"SWH_ID" envDefault:"https://www.softwareheritage.org"`
+	SWHScheme      coar.Scheme `env:"SWH_AUTH_SCHEME" envDefault:"Token"`
+	SWHVerdictWait span        `env:"SWH_VERDICT_WAIT" envDefault:"1d"`
+	InboxPerMinute int         `env:"INBOX_PER_MINUTE" envDefault:"600"`
+	VerdictsFrom   []string    `env:"INBOX_VERDICTS_FROM"`
+}
 
 // set reports whether the operator has named a real service.
-func (coarSettings) set() bool { return false }
+func (c coarSettings) set() bool { return c.SWHInbox != "" || c.SWHToken != "" }
 
-func (a *app) wireCOAR() error { return nil }
+func (a *app) wireCOAR() error {
+	c, problems := a.settings.COAR, problem.List{}
+	service := &notify.Service{DB: a.db, Folders: a.api.Folders, Site: a.site, IDKey: a.key.Derive("coar/ids")}
+	a.api.COAR = api.COARConfig{Notify: service, PerMinute: c.InboxPerMinute, VerdictsFrom: c.verdictSources(&problems)}
+	a.activities.COAR = activities.COARConfig{Notify: service, VerdictWait: time.Duration(c.SWHVerdictWait)}
+	if c.InboxPerMinute <= 0 {
+		problems.Add("PIDFLOW_INBOX_PER_MINUTE", "it must be above zero")
+	}
+	if c.set() {
+		service.Archive, a.activities.COAR.Sender = c.archive(&problems)
+	} else if a.site.Sandbox && len(problems) == 0 {
+		return a.wireSWHSandbox(service)
+	}
+	return problems.Err()
+}
 
-func peerCommand() *cobra.Command { return &cobra.Command{Use: "peer"} }
+func (c coarSettings) archive(problems *problem.List) (*notify.Archive, coar.Sender) {
+	address, token := strings.TrimSpace(c.SWHInbox), strings.TrimSpace(c.SWHToken)
+	if address == "" {
+		problems.Add("PIDFLOW_SWH_INBOX", "it is needed with PIDFLOW_SWH_TOKEN; write it like https://inbox.staging.swh.network")
+	}
+	if token == "" {
+		problems.Add("PIDFLOW_SWH_TOKEN", "it is needed with PIDFLOW_SWH_INBOX; the inbox's operator issues it")
+	}
+	if c.SWHScheme != coar.TokenScheme && c.SWHScheme != coar.BearerScheme {
+		problems.Add("PIDFLOW_SWH_AUTH_SCHEME", "%q is not a scheme; write Token or Bearer", c.SWHScheme)
+	}
+	checkURL("PIDFLOW_SWH_ID", c.SWHID, problems)
+	inbox := checkURL("PIDFLOW_SWH_INBOX", address, problems)
+	return &notify.Archive{Service: coar.NewService(c.SWHID, address), StandIn: inbox != nil && isLoopback(inbox.Hostname())},
+		coar.Sender{Inbox: address, Scheme: c.SWHScheme, Token: token}
+}
 
-func (d *demo) showMention(context.Context, client.Request) error { return nil }
+func (c coarSettings) verdictSources(problems *problem.List) (sources []netip.Prefix) {
+	for _, text := range c.VerdictsFrom {
+		text = strings.TrimSpace(text)
+		source, err := netip.ParsePrefix(text)
+		if address, addressErr := netip.ParseAddr(text); addressErr == nil {
+			source, err = address.Prefix(address.BitLen())
+		}
+		if err != nil {
+			problems.Add("PIDFLOW_INBOX_VERDICTS_FROM", "%q is not an address or a range; write it like 192.0.2.7,2001:db8::/32", text)
+		}
+		sources = append(sources, source)
+	}
+	return sources
+}
+
+// wireSWHSandbox serves the stand-in. Both directions name the public address, and travel by the local one.
+func (a *app) wireSWHSandbox(service *notify.Service) error {
+	const path = "/sandbox/swh/"
+	account := swhbox.Account{Name: "this site", Token: a.sandboxPassword("swh"), Inbox: service.Self().Inbox, Route: a.self + "/inbox/"}
+	box, err := swhbox.New(swhbox.Options{Dir: a.path("sandbox", "swh"), URL: a.site.URL + path, Accounts: []swhbox.Account{account}})
+	if err != nil {
+		return err
+	}
+	a.onClose("Software Heritage sandbox", func() error {
+		box.Close()
+		return nil
+	})
+	a.api.Sandbox["swh"] = box
+	service.Archive = &notify.Archive{Service: coar.NewService(swhbox.SystemID, a.site.URL+path), StandIn: true}
+	a.activities.COAR.Sender = coar.Sender{Inbox: a.self + path, Scheme: coar.TokenScheme, Token: account.Token}
+	return nil
+}
+
+// showMention waits for the stand-in's verdict on the software that the example cites.
+func (d *demo) showMention(ctx context.Context, r client.Request) error {
+	var list struct{ Mentions []models.Mention }
+	err := d.await(ctx, "the verdict on the software mention", func() (bool, error) {
+		err := d.researcher.Call(ctx, http.MethodGet, "/permanent-id-requests/"+r.ID.String()+"/mentions", nil, &list)
+		return len(list.Mentions) > 0 && list.Mentions[0].State != models.MentionWaiting && list.Mentions[0].State != models.MentionDelivered, err
+	})
+	if err != nil {
+		return err
+	}
+	m := list.Mentions[0]
+	if m.State != models.MentionAccepted {
+		return fmt.Errorf("the mention of %s is %s: %s", m.Software, m.State, m.Reason)
+	}
+	d.say("announced", "the dataset cites %s", m.Software)
+	d.say("accepted", "the stand-in for Software Heritage stored the mention; see %s", m.TargetInbox)
+	return nil
+}

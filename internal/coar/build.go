@@ -47,7 +47,7 @@ type Reply struct {
 	ID      string
 	Verdict Pattern
 	Summary string
-	// Target is the sender as it was registered, never as its notification describes it.
+	// Target is the sender, with the inbox that it registered.
 	Origin, Target Service
 	// To is the notification being answered, from Parse.
 	To *Notification

@@ -23,6 +23,8 @@ type Account struct {
 	Name, Token string
 	// Inbox must be the origin.inbox of its notifications, and receives the replies.
 	Inbox string
+	// Route is where the replies are posted, if Inbox has to be reached by another address.
+	Route string
 }
 
 // Timing says when the verdict is sent. It is tried once.

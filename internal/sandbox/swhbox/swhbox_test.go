@@ -51,7 +51,7 @@ func newSite(t *testing.T, opts Options) *site {
 	})))
 	s.inbox = server.URL + "/inbox/"
 	opts.Dir, opts.URL = t.TempDir(), server.URL+"/sandbox/swh/"
-	opts.Accounts = []Account{{"ours", "our-token", s.inbox}, {"theirs", "their-token", server.URL + "/other/"}}
+	opts.Accounts = []Account{{Name: "ours", Token: "our-token", Inbox: s.inbox}, {Name: "theirs", Token: "their-token", Inbox: server.URL + "/other/"}}
 	s.opts = opts
 	s.open()
 	return s

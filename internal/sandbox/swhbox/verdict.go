@@ -2,6 +2,7 @@ package swhbox
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha1"
 	"encoding/json"
@@ -107,7 +108,7 @@ func (s *Server) lookUp(software string) (string, bool) {
 // reply sends the verdict once, without credentials, to the account's registered inbox.
 // The verdict stands whether or not it arrives.
 func (s *Server) reply(sub *submission, n Notification) {
-	if err := post(sub.account.Inbox, s.replyTo(sub, n)); err != nil {
+	if err := post(cmp.Or(sub.account.Route, sub.account.Inbox), s.replyTo(sub, n)); err != nil {
 		slog.Warn("the Software Heritage sandbox could not deliver its verdict on a test mention", "error", err)
 	}
 }

@@ -1,0 +1,120 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/coar"
+	"github.com/pidflow/pidflow/internal/mail"
+	"github.com/pidflow/pidflow/internal/notify"
+	"github.com/pidflow/pidflow/models"
+)
+
+// ReceivedCard is what a workflow knows of a notification in the inbox.
+type ReceivedCard struct {
+	ID      uuid.UUID             `json:"id"`
+	Pattern string                `json:"pattern"`
+	Origin  string                `json:"origin"`
+	Subject string                `json:"subject,omitempty"`
+	Object  string                `json:"object,omitempty"`
+	State   models.ReceivedState  `json:"state"`
+	Reason  string                `json:"reason,omitempty"`
+	Review  models.RelationReview `json:"review,omitempty"`
+	// ReviewPage is where curators review relationships.
+	ReviewPage string            `json:"review_page,omitempty"`
+	Reply      models.ReplyState `json:"reply,omitempty"`
+	ReplyError string            `json:"reply_error,omitempty"`
+	// Mention and Withdraws are the records that this notification has changed.
+	Mention   *uuid.UUID `json:"mention,omitempty"`
+	Withdraws *uuid.UUID `json:"withdraws,omitempty"`
+	// Mails are waiting to tell the curators of the review.
+	Mails []uuid.UUID `json:"mails,omitempty"`
+}
+
+func (a *Activities) relationshipsPage() string { return a.Site.URL + "/app/relationships" }
+
+func (a *Activities) receivedCard(n models.Received) ReceivedCard {
+	return ReceivedCard{
+		ID: n.ID, Pattern: n.Pattern, Origin: models.Clip(n.Origin, 200), Subject: models.Clip(n.Subject, 200), Object: models.Clip(n.Object, 200),
+		State: n.State, Reason: models.Clip(n.Reason, 500), Review: n.Review, Reply: n.Reply, ReplyError: n.ReplyError,
+		Mention: n.MentionID, Withdraws: n.Withdraws, ReviewPage: a.relationshipsPage(),
+	}
+}
+
+// JudgeNotification decides what a notification gets, if that is still open, and returns it as it stands.
+func (a *Activities) JudgeNotification(ctx context.Context, id uuid.UUID) (ReceivedCard, error) {
+	n, err := a.COAR.Notify.Received(ctx, id)
+	if err == nil && n.State == models.ReceivedNew {
+		n, err = a.DB.ChangeReceived(ctx, id, func(tx *models.DB, n *models.Received) error {
+			if n.State != models.ReceivedNew {
+				return nil
+			}
+			if err := a.COAR.Notify.Judge(ctx, tx, n); err != nil || n.Review != models.RelationPending {
+				return err
+			}
+			return a.askForReview(ctx, tx, *n)
+		})
+	}
+	card := a.receivedCard(n)
+	if err != nil || n.Review != models.RelationPending {
+		return card, Final(err)
+	}
+	mails, err := a.DB.WaitingMails(ctx, *n.RequestID)
+	for _, m := range mails {
+		if m.Attempts == 0 && m.Subject == reviewSubject(n) {
+			card.Mails = append(card.Mails, m.ID)
+		}
+	}
+	return card, err
+}
+
+func reviewSubject(n models.Received) string {
+	return "A relationship from " + models.Clip(n.Peer, 80) + " is waiting for a curator"
+}
+
+// askForReview mails the curators, at most once a day for one dataset and peer.
+func (a *Activities) askForReview(ctx context.Context, tx *models.DB, n models.Received) error {
+	r, err := tx.Request(ctx, *n.RequestID)
+	if err != nil {
+		return err
+	}
+	key := fmt.Sprintf("relationship/%s/%s", n.Peer, n.Created.Time().Format("2006-01-02"))
+	return a.post(ctx, tx, r, key, letter{to: toCurators, subject: reviewSubject(n), blocks: []mail.Block{
+		say("A peer has announced a relationship with a published dataset. It shows on the landing page only if a curator accepts it."),
+		{Facts: []mail.Fact{{Label: "Dataset", Value: r.Title}, {Label: string(r.Type), Value: shown(r.PermanentID(), r.Test)}, {Label: n.Label, Value: n.Link}}},
+		{Link: &mail.Link{Label: "Review the relationships", URL: a.relationshipsPage()}},
+	}})
+}
+
+// SendReply posts the answer that a notification is owed to its peer's registered inbox.
+// It fails for as long as the outcome is uncertain.
+func (a *Activities) SendReply(ctx context.Context, id uuid.UUID) (ReceivedCard, error) {
+	n, err := a.COAR.Notify.Received(ctx, id)
+	if err != nil || n.Reply != models.ReplyWaiting {
+		return a.receivedCard(n), Final(err)
+	}
+	outcome := coar.Outcome{Result: coar.Refused, Detail: notify.PeerGone}
+	peer, err := a.DB.Peer(ctx, n.Peer)
+	if err == nil {
+		outcome, err = replyLanes.send(ctx, coar.Sender{Inbox: peer.Inbox}, a.COAR.Notify.ReplyID(n), n.ReplyBody)
+	}
+	if err != nil && !errors.Is(err, models.ErrNotFound) {
+		return ReceivedCard{}, err
+	}
+	n, err = a.DB.ChangeReceived(ctx, id, func(_ *models.DB, n *models.Received) error {
+		switch n.ReplyError = outcome.Detail; outcome.Result {
+		case coar.Delivered:
+			n.Reply = models.ReplySent
+		case coar.Refused, coar.Unauthorized:
+			n.Reply = models.ReplyFailed
+		}
+		return nil
+	})
+	if err == nil && n.Reply == models.ReplyWaiting {
+		err = sendAgain(outcome)
+	}
+	return a.receivedCard(n), err
+}

@@ -1,0 +1,186 @@
+package api
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/internal/notify"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+const coarPageSize = 100
+
+type mentionList struct {
+	Mentions []models.Mention `json:"mentions"`
+	Total    int64            `json:"total"`
+}
+
+type mentionDetails struct {
+	models.Mention
+	WaitingFor string `json:"waiting_for,omitempty"`
+}
+
+// shownMention hides the receiver's copy until the verdict is in, because its address holds the
+// id that would let anyone give that verdict.
+func shownMention(m models.Mention) models.Mention {
+	if !m.State.Answered() {
+		m.Location = ""
+	}
+	return m
+}
+
+func (s *server) mentions(ctx context.Context, query models.MentionQuery) (mentionList, error) {
+	page, total, err := s.DB.Mentions(ctx, query)
+	for i, m := range page {
+		page[i] = shownMention(m)
+	}
+	return mentionList{Mentions: page, Total: total}, err
+}
+
+// everyRequest is the finder of a list that is not about one request.
+func everyRequest(echo.Context) (models.Request, error) { return models.Request{}, nil }
+
+func (s *server) listMentions(find finder) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		r, err := find(c)
+		if err != nil {
+			return err
+		}
+		var problems problem.List
+		query := models.MentionQuery{Request: r.ID, State: readChoice(c, "state", models.MentionStates(), &problems), Page: readPage(c, coarPageSize, &problems)}
+		if len(problems) > 0 {
+			return problems
+		}
+		list, err := s.mentions(c.Request().Context(), query)
+		if err != nil {
+			return err
+		}
+		return c.JSON(http.StatusOK, list)
+	}
+}
+
+func (s *server) getMention(c echo.Context) error {
+	id, err := pathID(c)
+	if err != nil {
+		return err
+	}
+	m, err := s.COAR.Notify.Mention(c.Request().Context(), id)
+	if err != nil {
+		return err
+	}
+	details := mentionDetails{Mention: shownMention(m)}
+	if m.State == models.MentionWaiting || m.State == models.MentionDelivered {
+		details.WaitingFor = s.askWaitingFor(c.Request().Context(), workflows.MentionWorkflowID(id))
+	}
+	return c.JSON(http.StatusOK, details)
+}
+
+func (s *server) submitMention(c echo.Context) error {
+	r, err := s.anyRequest(c)
+	if err != nil {
+		return err
+	}
+	var draft notify.Draft
+	if err := readJSON(c, &draft); err != nil {
+		return err
+	}
+	m, err := s.COAR.Notify.Submit(c.Request().Context(), r, draft, caller(c).Name)
+	if err != nil {
+		return err
+	}
+	return s.startMention(c, m)
+}
+
+func (s *server) resendMention(c echo.Context) error {
+	id, err := pathID(c)
+	if err != nil {
+		return err
+	}
+	var fix notify.Correction
+	if err := readJSON(c, &fix); err != nil {
+		return err
+	}
+	m, err := s.COAR.Notify.Resend(c.Request().Context(), id, fix, caller(c).Name)
+	if err != nil {
+		return err
+	}
+	return s.startMention(c, m)
+}
+
+func (s *server) startMention(c echo.Context, m models.Mention) error {
+	if m.State == models.MentionWaiting {
+		s.wakeCOAR(c.Request().Context(), workflows.MentionWorkflow, workflows.MentionWorkflowID(m.ID), workflows.MentionSummary(m.Software), m.ID)
+	}
+	return c.JSON(http.StatusOK, shownMention(m))
+}
+
+type receivedList struct {
+	Notifications []models.Received `json:"notifications"`
+	Total         int64             `json:"total"`
+}
+
+type receivedDetails struct {
+	models.Received
+	WaitingFor string `json:"waiting_for,omitempty"`
+}
+
+func (s *server) listReceived(c echo.Context) error {
+	query, err := readReceivedQuery(c, coarPageSize)
+	if err != nil {
+		return err
+	}
+	page, total, err := s.DB.ReceivedList(c.Request().Context(), query)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, receivedList{Notifications: page, Total: total})
+}
+
+func (s *server) getReceived(c echo.Context) error {
+	id, err := pathID(c)
+	if err != nil {
+		return err
+	}
+	n, err := s.COAR.Notify.Received(c.Request().Context(), id)
+	if err != nil {
+		return err
+	}
+	details := receivedDetails{Received: n}
+	if n.Unfinished() {
+		details.WaitingFor = s.askWaitingFor(c.Request().Context(), workflows.ReceivedWorkflowID(id))
+	}
+	return c.JSON(http.StatusOK, details)
+}
+
+func (s *server) reviewReceived(decision models.RelationReview) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		var body struct {
+			Comments string `json:"comments"`
+		}
+		if err := readJSON(c, &body); err != nil {
+			return err
+		}
+		n, err := s.reviewRelation(c, decision, body.Comments)
+		if err != nil {
+			return err
+		}
+		return c.JSON(http.StatusOK, n)
+	}
+}
+
+// reviewRelation records the caller's decision on the notification in the path.
+func (s *server) reviewRelation(c echo.Context, decision models.RelationReview, comments string) (models.Received, error) {
+	id, err := pathID(c)
+	if err != nil {
+		return models.Received{}, err
+	}
+	n, err := s.COAR.Notify.Review(c.Request().Context(), id, decision, comments, caller(c).Name)
+	if err == nil {
+		s.wakeReceived(c.Request().Context(), n)
+	}
+	return n, err
+}

@@ -1,0 +1,202 @@
+package api
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"mime"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/labstack/echo/v4"
+	"github.com/labstack/echo/v4/middleware"
+
+	"github.com/pidflow/pidflow/internal/coar"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+// ldnReadTime is how long a sender may take over a notification's body.
+const ldnReadTime = 30 * time.Second
+
+func (s *server) describeLDNInbox(c echo.Context) error {
+	c.Response().Header().Set(echo.HeaderAllow, "GET, HEAD, OPTIONS, POST")
+	c.Response().Header().Set("Accept-Post", coar.MediaType)
+	return c.NoContent(http.StatusOK)
+}
+
+// peerOf returns the peer whose token a request carries, or the zero Peer if it carries no credential.
+func (s *server) peerOf(r *http.Request) (models.Peer, error) {
+	header := r.Header.Get(echo.HeaderAuthorization)
+	if header == "" {
+		return models.Peer{}, nil
+	}
+	scheme, token, _ := strings.Cut(header, " ")
+	peer, err := s.DB.PeerByToken(r.Context(), strings.TrimSpace(token))
+	if errors.Is(err, models.ErrNotFound) || !strings.EqualFold(scheme, "Bearer") && !strings.EqualFold(scheme, "Token") {
+		return models.Peer{}, problem.Refuse(problem.NotAuthorized, "This is not a peer's token. Send the one that the site's operator gave you, after \"Bearer\" or \"Token\".")
+	}
+	return peer, err
+}
+
+// ldnReceipt is the body of a 201.
+type ldnReceipt struct {
+	Location string   `json:"location"`
+	Pattern  string   `json:"pattern"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// receiveLDN stores a notification and answers at once. Its workflow does the rest.
+func (s *server) receiveLDN(senders middleware.RateLimiterStore) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		ctx := c.Request().Context()
+		peer, err := s.peerOf(c.Request())
+		if err != nil {
+			return err
+		}
+		if peer.ID == "" && !s.mayPostVerdicts(c.Request()) {
+			return problem.Refuse(problem.NotAuthorized, "Notifications from your address need a peer's token.")
+		}
+		if mediaType, _, _ := mime.ParseMediaType(c.Request().Header.Get(echo.HeaderContentType)); mediaType != coar.MediaType {
+			c.Response().Header().Set("Accept-Post", coar.MediaType)
+			return c.JSON(http.StatusUnsupportedMediaType, problem.New("Content-Type", "send %s", coar.MediaType).Refuse(problem.BadRequest))
+		}
+		sent, err := readNotification(c)
+		if err != nil {
+			return err
+		}
+		delivery, err := s.COAR.Notify.Admit(ctx, peer, sent)
+		if err != nil {
+			return err
+		}
+		// Only an admitted sender is counted, so that no stranger can crowd out a verdict that is sent once.
+		if allowed, _ := senders.Allow(delivery.Sender); !allowed {
+			c.Response().Header().Set(echo.HeaderRetryAfter, "60")
+			return problem.Refuse(problem.TooManyRequests, "This inbox takes %d notifications a minute from one sender. Send this one again in a minute.", s.COAR.PerMinute)
+		}
+		n, err := s.COAR.Notify.Store(ctx, delivery)
+		if err != nil {
+			return err
+		}
+		if n.Unfinished() {
+			s.wakeReceived(ctx, n)
+		}
+		c.Response().Header().Set(echo.HeaderLocation, s.ldnLocation(n))
+		return c.JSON(http.StatusCreated, ldnReceipt{Location: s.ldnLocation(n), Pattern: n.Pattern, Warnings: n.Warnings})
+	}
+}
+
+// mayPostVerdicts goes by the connection's own address, since anyone can write a forwarding header.
+func (s *server) mayPostVerdicts(r *http.Request) bool {
+	from, err := netip.ParseAddrPort(r.RemoteAddr)
+	return len(s.COAR.VerdictsFrom) == 0 ||
+		err == nil && slices.ContainsFunc(s.COAR.VerdictsFrom, func(p netip.Prefix) bool { return p.Contains(from.Addr().Unmap()) })
+}
+
+func readNotification(c echo.Context) (*coar.Notification, error) {
+	connection := http.NewResponseController(c.Response())
+	_ = connection.SetReadDeadline(time.Now().Add(ldnReadTime)) // It fails only for a writer that has no connection.
+	data, err := io.ReadAll(http.MaxBytesReader(c.Response(), c.Request().Body, coar.MaxBytes))
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return nil, problem.New("body", "it is larger than 1 MiB; link to content instead of including it").Refuse(problem.TooLarge)
+	}
+	if err != nil {
+		return nil, problem.New("body", "it did not arrive whole within %s; send it again", ldnReadTime)
+	}
+	_ = connection.SetReadDeadline(time.Time{})
+	return coar.Parse(data)
+}
+
+func (s *server) ldnLocation(n models.Received) string {
+	return s.COAR.Notify.Self().Inbox + n.ID.String()
+}
+
+// ldnReader returns the ID of the peer whose notifications the caller may read: nothing for a curator, who may read all.
+func (s *server) ldnReader(c echo.Context) (string, error) {
+	peer, peerErr := s.peerOf(c.Request())
+	if peer.ID != "" {
+		return peer.ID, nil
+	}
+	if _, refused := problem.AsRefusal(peerErr); peerErr != nil && !refused {
+		return "", peerErr
+	}
+	return "", s.curator(func(echo.Context) error { return nil })(c)
+}
+
+type ldnListing struct {
+	Context  string   `json:"@context"`
+	ID       string   `json:"@id"`
+	Contains []string `json:"contains"`
+}
+
+func (s *server) listLDN(c echo.Context) error {
+	peer, err := s.ldnReader(c)
+	if err != nil {
+		return err
+	}
+	query, err := readReceivedQuery(c, 1000)
+	if err != nil {
+		return err
+	}
+	query.Peer = peer
+	page, total, err := s.DB.ReceivedList(c.Request().Context(), query)
+	if err != nil {
+		return err
+	}
+	listing := ldnListing{Context: "http://www.w3.org/ns/ldp", ID: s.COAR.Notify.Self().Inbox, Contains: make([]string, len(page))}
+	for i, n := range page {
+		listing.Contains[i] = s.ldnLocation(n)
+	}
+	if next := query.Offset + len(page); int64(next) < total {
+		params := c.Request().URL.Query()
+		params.Set("offset", strconv.Itoa(next))
+		c.Response().Header().Add("Link", fmt.Sprintf(`<%s?%s>; rel="next"`, listing.ID, params.Encode()))
+	}
+	body, err := json.Marshal(listing)
+	if err != nil {
+		return err
+	}
+	return answerLD(c, body)
+}
+
+// readLDN answers for another peer's notification exactly as for one that does not exist.
+func (s *server) readLDN(c echo.Context) error {
+	peer, err := s.ldnReader(c)
+	if err != nil {
+		return err
+	}
+	id, problems := parseID("id", strings.TrimSuffix(c.Param("id"), "/"))
+	n, err := s.DB.Received(c.Request().Context(), id)
+	if len(problems) > 0 || errors.Is(err, models.ErrNotFound) || err == nil && peer != "" && n.Peer != peer {
+		return problem.Refuse(problem.NotFound, "You have sent no notification with this address.")
+	}
+	if err != nil {
+		return err
+	}
+	return answerLD(c, []byte(n.Body))
+}
+
+// readReceivedQuery reads the filters of a list of received notifications.
+func readReceivedQuery(c echo.Context, defaultLimit int) (models.ReceivedQuery, error) {
+	var problems problem.List
+	query := models.ReceivedQuery{
+		Subject: strings.TrimSpace(c.QueryParam("subject")), Page: readPage(c, defaultLimit, &problems),
+		State:  readChoice(c, "state", models.ReceivedStates(), &problems),
+		Review: readChoice(c, "review", []models.RelationReview{models.RelationPending, models.RelationAccepted, models.RelationRejected}, &problems),
+	}
+	if c.QueryParams().Has("software") {
+		software, err := coar.ParseSoftware(c.QueryParam("software"))
+		if err != nil {
+			problems.Add("software", "%v", err)
+		}
+		if query.SWHID = software.SWHID.Core; query.SWHID == "" {
+			query.SoftwareKey = software.Key()
+		}
+	}
+	return query, problems.Err()
+}

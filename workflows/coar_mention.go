@@ -1,0 +1,92 @@
+package workflows
+
+import (
+	"fmt"
+
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/models"
+)
+
+// MentionWorkflowID returns the ID of a mention's workflow.
+func MentionWorkflowID(id uuid.UUID) string { return "mention-" + id.String() }
+
+// MentionSummary is the line that heads a mention in the web UI.
+func MentionSummary(software string) string {
+	return "Announce a mention of " + markdown(models.Clip(software, 90))
+}
+
+// AnnounceMention delivers one software mention and waits for the receiver's verdict.
+// The inbox records a verdict itself, so one may be there at any step, even before delivery is confirmed.
+func AnnounceMention(ctx workflow.Context, id uuid.UUID) (activities.MentionCard, error) {
+	m, err := openCOARRun(ctx, id, describeMention)
+	for err == nil {
+		switch {
+		case m.card.State == "" || m.changed():
+			err = m.read(ctx, "Read the mention", do.ReadMention)
+		case m.card.State == models.MentionWaiting:
+			m.show(ctx, "the inbox to take the mention")
+			err = m.step(ctx, delivering, "Send the mention", do.SendMention)
+		case m.card.State == models.MentionDelivered:
+			m.show(ctx, "the verdict")
+			err = awaitVerdict(ctx, m)
+		default:
+			m.show(ctx, "")
+			return m.card, nil
+		}
+	}
+	return m.card, err
+}
+
+func awaitVerdict(ctx workflow.Context, m *coarRun[activities.MentionCard]) error {
+	changed, err := awaitUntil(ctx, m.card.VerdictDue.Time(), "Wait for the verdict", m.changed)
+	if changed || err != nil {
+		return err
+	}
+	return m.step(ctx, quick, "Note that no verdict came", do.GiveUpOnVerdict)
+}
+
+func describeMention(m activities.MentionCard) string {
+	details := factTable([2]string{"State", string(m.State)}, [2]string{"Reason", m.Reason}, [2]string{"Software", m.Software},
+		[2]string{"Relationship", m.Relationship}, [2]string{"Inbox", m.Inbox}, [2]string{"Request", m.Request.String()})
+	switch m.State {
+	case models.MentionRejected, models.MentionUnprocessable, models.MentionFailed:
+		details += fmt.Sprintf("\nOnce the cause is mended, send it again: `POST /admin/mentions/%s/resend`\n", m.ID)
+	}
+	return details
+}
+
+// announceSoftware gives each piece of software that the dataset cites a workflow of its own.
+func (r *request) announceSoftware(ctx workflow.Context) error {
+	var batch []activities.MentionCard
+	if err := workflow.ExecuteLocalActivity(locally(ctx, "Find the software to announce"), do.QueueMentions, r.id).Get(ctx, &batch); err != nil {
+		return err
+	}
+	if len(batch) < activities.MentionBatch {
+		return handOverMentions(ctx, batch)
+	}
+	return handOver(ctx, "mentions-"+r.id.String(), "Start a workflow for each of many software mentions", MoreMentionWorkflow, r.id, uuid.Nil)
+}
+
+// AnnounceMoreMentions hands over the mentions of a dataset that cites a great deal of software, a batch in each run.
+func AnnounceMoreMentions(ctx workflow.Context, request, after uuid.UUID) error {
+	var batch []activities.MentionCard
+	if err := workflow.ExecuteLocalActivity(locally(ctx, "Find the next mentions"), do.NextMentions, request, after).Get(ctx, &batch); err != nil {
+		return err
+	}
+	if err := handOverMentions(ctx, batch); err != nil || len(batch) < activities.MentionBatch {
+		return err
+	}
+	return workflow.NewContinueAsNewError(ctx, MoreMentionWorkflow, request, batch[len(batch)-1].ID)
+}
+
+func handOverMentions(ctx workflow.Context, batch []activities.MentionCard) error {
+	for _, m := range batch {
+		if err := handOver(ctx, MentionWorkflowID(m.ID), MentionSummary(m.Software), MentionWorkflow, m.ID); err != nil {
+			return err
+		}
+	}
+	return nil
+}

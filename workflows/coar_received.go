@@ -1,0 +1,77 @@
+package workflows
+
+import (
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/models"
+)
+
+// ReceivedWorkflowID returns the ID of the workflow of a notification in the COAR Notify inbox.
+func ReceivedWorkflowID(id uuid.UUID) string { return "received-" + id.String() }
+
+// ReceivedSummary is the line that heads a received notification in the web UI.
+func ReceivedSummary(pattern, origin string) string {
+	return pattern + " from " + markdown(models.Clip(origin, 80))
+}
+
+// ReceiveNotification judges one notification in the COAR Notify inbox, waits for a curator if it
+// names one of our datasets, and answers its sender.
+func ReceiveNotification(ctx workflow.Context, id uuid.UUID) (activities.ReceivedCard, error) {
+	n, err := openCOARRun(ctx, id, describeReceived)
+	if err == nil {
+		err = n.read(ctx, "Judge the notification", do.JudgeNotification)
+	}
+	if err == nil {
+		err = passOnNews(ctx, n.card)
+	}
+	for err == nil {
+		switch {
+		case workflow.GetInfo(ctx).GetContinueAsNewSuggested():
+			return n.card, workflow.NewContinueAsNewError(ctx, ReceivedWorkflow, id)
+		case n.changed():
+			err = n.read(ctx, "Read the decision", do.JudgeNotification)
+		case n.card.Reply == models.ReplyWaiting:
+			n.show(ctx, "the peer's inbox to take the reply")
+			err = n.step(ctx, delivering, "Send the reply", do.SendReply)
+		case n.card.Review == models.RelationPending:
+			n.show(ctx, "a curator")
+			err = workflow.Await(ctx, n.changed)
+		default:
+			n.show(ctx, "")
+			return n.card, nil
+		}
+	}
+	return n.card, err
+}
+
+// passOnNews wakes the workflows whose records this notification has changed, and starts its mail.
+// A signal fails when that workflow has ended, and then there is nobody to wake.
+func passOnNews(ctx workflow.Context, n activities.ReceivedCard) error {
+	wake := func(id string) {
+		_ = workflow.SignalExternalWorkflow(ctx, id, "", SignalRecordChanged, nil).Get(ctx, nil)
+	}
+	if n.Mention != nil {
+		wake(MentionWorkflowID(*n.Mention))
+	}
+	if n.Withdraws != nil {
+		wake(ReceivedWorkflowID(*n.Withdraws))
+	}
+	for _, id := range n.Mails {
+		if err := handOver(ctx, MailWorkflowID(id), "Ask a curator to review a relationship", MailWorkflow, id); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func describeReceived(n activities.ReceivedCard) string {
+	details := factTable([2]string{"Pattern", n.Pattern}, [2]string{"From", n.Origin}, [2]string{"Subject", n.Subject},
+		[2]string{"Object", n.Object}, [2]string{"State", string(n.State)}, [2]string{"Reason", n.Reason},
+		[2]string{"Landing page", string(n.Review)}, [2]string{"Reply", string(n.Reply)}, [2]string{"Reply's last error", n.ReplyError})
+	if n.Review == models.RelationPending {
+		details += "\n[Accept or reject it](" + n.ReviewPage + ")\n"
+	}
+	return details
+}
