@@ -52,6 +52,10 @@ func (s *server) routeCOAR(e *echo.Echo) {
 	e.GET("/admin/inbox/:id", s.getReceived, s.curator, noQuery)
 	e.POST("/admin/inbox/:id/accept", s.reviewReceived(models.RelationAccepted), s.curator, noQuery)
 	e.POST("/admin/inbox/:id/reject", s.reviewReceived(models.RelationRejected), s.curator, noQuery)
+
+	e.GET("/app/relationships", s.relationshipsPage, s.curator)
+	e.POST("/app/relationships/:id/accept", s.reviewFromPage(models.RelationAccepted), s.curator)
+	e.POST("/app/relationships/:id/reject", s.reviewFromPage(models.RelationRejected), s.curator)
 }
 
 // wakeCOAR has a stored notification's workflow read its record, and starts the workflow if need be.

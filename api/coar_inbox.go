@@ -187,7 +187,7 @@ func readReceivedQuery(c echo.Context, defaultLimit int) (models.ReceivedQuery, 
 	query := models.ReceivedQuery{
 		Subject: strings.TrimSpace(c.QueryParam("subject")), Page: readPage(c, defaultLimit, &problems),
 		State:  readChoice(c, "state", models.ReceivedStates(), &problems),
-		Review: readChoice(c, "review", []models.RelationReview{models.RelationPending, models.RelationAccepted, models.RelationRejected}, &problems),
+		Review: readChoice(c, "review", models.RelationReviews(), &problems),
 	}
 	if c.QueryParams().Has("software") {
 		software, err := coar.ParseSoftware(c.QueryParam("software"))

@@ -42,6 +42,11 @@ const (
 	RelationRejected RelationReview = "rejected"
 )
 
+// RelationReviews lists the reviews.
+func RelationReviews() []RelationReview {
+	return []RelationReview{RelationPending, RelationAccepted, RelationRejected}
+}
+
 // ReplyState is what has become of our answer to a notification. It is empty while none is owed.
 type ReplyState string
 

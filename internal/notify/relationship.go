@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/url"
 	"regexp"
 	"strings"
 
@@ -56,19 +55,7 @@ func (s *Service) describeRelationship(ctx context.Context, sent *coar.Notificat
 // dataset returns the published dataset that a URI names, or nil. It knows the landing page,
 // and the identifier bare or at a resolver.
 func (s *Service) dataset(ctx context.Context, uri string) (*models.Request, error) {
-	name := strings.TrimRight(uri, "/")
-	if decoded, err := url.PathUnescape(name); err == nil && models.Storable(decoded) {
-		name = decoded
-	}
-	name = strings.TrimPrefix(name, s.Site.Landing(""))
-	if s.Site.TestResolver != "" {
-		name = strings.TrimPrefix(name, s.Site.TestResolver+"/")
-	}
-	if _, ark, ok := strings.Cut("/"+name, "/ark:"); ok { // An ARK is the same at any host.
-		name = "ark:/" + strings.TrimPrefix(ark, "/")
-	} else if doi, err := normal.BareDOI(name); err == nil {
-		name = strings.ToUpper(doi)
-	}
+	name, _ := normal.Identifier(uri) // What is no identifier gives a name that nothing has.
 	r, err := s.DB.RequestByName(ctx, name)
 	if errors.Is(err, models.ErrNotFound) || err == nil && r.PermanentID() == "" {
 		return nil, nil
