@@ -149,3 +149,9 @@ func (db *DB) HasMentionsBeyond(ctx context.Context, request uuid.UUID, n int) (
 	rest, err := all[Mention](db.query(ctx).Select("id").Where("request_id = ?", request).Offset(n).Limit(1))
 	return len(rest) > 0, err
 }
+
+// UnfinishedMentions returns the mentions that wait to be sent or answered and whose IDs follow after, in that order.
+func (db *DB) UnfinishedMentions(ctx context.Context, after string, limit int) ([]Mention, error) {
+	return all[Mention](db.query(ctx).Omit("body").
+		Where("state IN ? AND id > ?", []MentionState{MentionWaiting, MentionDelivered}, after).Order("id").Limit(limit))
+}

@@ -154,3 +154,9 @@ func (db *DB) ReceivedList(ctx context.Context, q ReceivedQuery) (page []Receive
 	page, err = all[Received](q.apply(matching().Omit("body", "reply_body").Order("created DESC, id")))
 	return page, total, err
 }
+
+// UnfinishedReceived returns the unfinished notifications whose IDs follow after, in that order.
+func (db *DB) UnfinishedReceived(ctx context.Context, after string, limit int) ([]Received, error) {
+	return all[Received](db.query(ctx).Omit("body", "reply_body").
+		Where("(state = 'received' OR review = 'pending' OR reply = 'waiting') AND id > ?", after).Order("id").Limit(limit))
+}

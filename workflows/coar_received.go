@@ -1,6 +1,8 @@
 package workflows
 
 import (
+	"time"
+
 	"github.com/google/uuid"
 	"go.temporal.io/sdk/workflow"
 
@@ -37,13 +39,21 @@ func ReceiveNotification(ctx workflow.Context, id uuid.UUID) (activities.Receive
 			err = n.step(ctx, delivering, "Send the reply", do.SendReply)
 		case n.card.Review == models.RelationPending:
 			n.show(ctx, "a curator")
-			err = workflow.Await(ctx, n.changed)
+			err = awaitRelationReview(ctx, n)
 		default:
 			n.show(ctx, "")
 			return n.card, nil
 		}
 	}
 	return n.card, err
+}
+
+// awaitRelationReview also looks for itself now and then: a process may die between storing a decision and signalling it.
+func awaitRelationReview(ctx workflow.Context, n *coarRun[activities.ReceivedCard]) error {
+	if _, err := awaitUntil(ctx, workflow.Now(ctx).Add(time.Hour), "Wait for a curator", n.changed); err != nil {
+		return err
+	}
+	return n.read(ctx, "Read the decision", do.JudgeNotification)
 }
 
 // passOnNews wakes the workflows whose records this notification has changed, and starts its mail.

@@ -161,3 +161,34 @@ func TestManyMentionsAreHandedOverInBatches(t *testing.T) {
 	assert.Len(t, started, cited)
 	assert.Len(t, f.events("mention"), 1, "so many would bury the other events")
 }
+
+func TestReviewWhoseSignalWasLostIsStillAnswered(t *testing.T) {
+	f := newMentionFixture(t, citedTool)
+	f.proxy.SetRule(func(registrartest.Call) registrartest.Fault { return registrartest.Status(http.StatusCreated, "") })
+	journal := coar.NewService("https://journal.example", f.proxy.URL())
+	_, err := f.DB.AddPeer(t.Context(), journal.ID, journal.Inbox)
+	require.NoError(t, err)
+	body, err := coar.Announcement{
+		ID: coar.NewID(), Origin: journal, Target: f.COAR.Notify.Self(), Page: "https://journal.example/1",
+		Relationship: coar.Cites, Software: coar.Software{Origin: f.Site.Landing(f.request().PermanentID())},
+	}.JSON()
+	require.NoError(t, err)
+	sent, err := coar.Parse(body)
+	require.NoError(t, err)
+	delivery, err := f.COAR.Notify.Admit(t.Context(), models.Peer{ID: journal.ID}, sent)
+	require.NoError(t, err)
+	n, err := f.COAR.Notify.Store(t.Context(), delivery)
+	require.NoError(t, err)
+
+	f.at(day+time.Minute, func() {
+		assert.Empty(t, f.proxy.Calls())
+		_, err := f.COAR.Notify.Review(t.Context(), n.ID, models.RelationAccepted, "", grace.Name)
+		assert.NoError(t, err)
+	})
+	f.env.ExecuteWorkflow(workflows.ReceivedWorkflow, n.ID)
+	var card activities.ReceivedCard
+	require.NoError(t, f.env.GetWorkflowResult(&card))
+	assert.Equal(t, models.ReplySent, card.Reply)
+	assert.Len(t, f.proxy.Calls(), 1)
+	assert.Len(t, f.sent.about(grace, "is waiting for a curator"), 1)
+}

@@ -14,6 +14,7 @@ import (
 	"github.com/pidflow/pidflow/internal/e2e/harness"
 	"github.com/pidflow/pidflow/internal/registrar/registrartest"
 	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
 )
 
 const tides = "https://github.com/example/tides"
@@ -113,6 +114,13 @@ func settled(t *testing.T, s *harness.Site, id string) (n models.Received) {
 		return n.State != models.ReceivedNew && n.Reply != models.ReplyWaiting
 	})
 	return n
+}
+
+// archived waits for a received notification's workflow to end, and offers its history for replay.
+func archived(s *harness.Site, history, id string) {
+	workflow := workflows.ReceivedWorkflowID(uuid.MustParse(id))
+	s.AwaitClosed(workflow)
+	s.SaveHistory(history, workflow)
 }
 
 // answering builds a reply or an Undo by hand, as another system would.

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -19,7 +18,6 @@ import (
 	"github.com/pidflow/pidflow/internal/registrar/registrartest"
 	"github.com/pidflow/pidflow/internal/testenv"
 	"github.com/pidflow/pidflow/models"
-	"github.com/pidflow/pidflow/workflows"
 )
 
 func TestSandboxSiteOnPostgres(t *testing.T) {
@@ -68,7 +66,7 @@ func softwareMentions(t *testing.T, s *harness.Site) {
 	require.Len(t, answers, 2, "the refused attempt and its repeat")
 	assert.Equal(t, coar.Accept, answers[0].Pattern())
 	assert.Equal(t, answers[0].Body, answers[1].Body)
-	s.SaveHistory("received-mention", workflows.ReceivedWorkflowID(uuid.MustParse(stored)))
+	archived(s, "received-mention", stored)
 
 	_, second := press.announce(paper+"0", swhid+";origin="+tides)
 	address, secondAddress := s.URL+"/inbox/"+stored, s.URL+"/inbox/"+press.post(second)
@@ -117,7 +115,7 @@ func relationships(t *testing.T, s *harness.Site, r client.Request) {
 	assert.Contains(t, landing().Body, "Is cited by")
 	require.Len(t, journal.answers(id), 1)
 	assert.Equal(t, coar.Accept, journal.answers(id)[0].Pattern())
-	s.SaveHistory("received-relationship", workflows.ReceivedWorkflowID(uuid.MustParse(stored)))
+	archived(s, "received-relationship", stored)
 
 	spamID, body := journal.announce(spam, r.LandingPage)
 	unwanted := journal.post(body)
@@ -144,7 +142,7 @@ func relationships(t *testing.T, s *harness.Site, r client.Request) {
 	assert.Equal(t, models.ReceivedAccepted, settled(t, s, undo).State)
 	assert.NotContains(t, landing().Body, paper)
 	grace.Post("/admin/inbox/"+stored+"/accept", "").Refused(http.StatusConflict, problem.Conflict)
-	s.SaveHistory("received-undo", workflows.ReceivedWorkflowID(uuid.MustParse(undo)))
+	archived(s, "received-undo", undo)
 }
 
 func refusals(t *testing.T, s *harness.Site) {

@@ -31,6 +31,7 @@ func sandboxMentions(t *testing.T, s *harness.Site, r client.Request) {
 	accepted := awaitMention(t, s, r.ID, tides, models.MentionAccepted)
 	assert.Contains(t, accepted.Reason, "Stored mention for swh:1:ori:")
 	resend(accepted, "").Refused(http.StatusConflict, problem.Conflict)
+	s.AwaitClosed(workflows.MentionWorkflowID(accepted.ID))
 	s.SaveHistory("mention-accepted", workflows.MentionWorkflowID(accepted.ID))
 	s.SaveHistory("request-with-mentions", workflows.RequestWorkflowID(r.ID))
 
@@ -183,9 +184,6 @@ func lateVerdict(t *testing.T, s *harness.Site, swh archive, r client.Request) {
 	verdict("Reject", receiver).Refused(http.StatusConflict, problem.Conflict)
 	awaitMention(t, s, r.ID, tides, models.MentionAccepted)
 
-	harness.Eventually(t, "the mention's workflow to end", func() bool {
-		history := s.History(workflows.MentionWorkflowID(m.ID))
-		return strings.Contains(string(history[len(history)-1]), "WORKFLOW_EXECUTION_COMPLETED")
-	})
+	s.AwaitClosed(workflows.MentionWorkflowID(m.ID))
 	s.SaveHistory("mention-answered-later", workflows.MentionWorkflowID(m.ID))
 }
