@@ -25,6 +25,18 @@ var unfinished = []kind{
 			args: []any{m.ID}, summary: "Mail that is waiting for the mail server",
 		}
 	}),
+	kindOf("software mentions", (*models.DB).UnfinishedMentions, func(m models.Mention) run {
+		return run{
+			row: m.ID.String(), id: workflows.MentionWorkflowID(m.ID), workflow: workflows.MentionWorkflow,
+			args: []any{m.ID}, summary: workflows.MentionSummary(m.Software),
+		}
+	}),
+	kindOf("COAR notifications", (*models.DB).UnfinishedReceived, func(n models.Received) run {
+		return run{
+			row: n.ID.String(), id: workflows.ReceivedWorkflowID(n.ID), workflow: workflows.ReceivedWorkflow,
+			args: []any{n.ID}, summary: workflows.ReceivedSummary(n.Pattern, n.Origin),
+		}
+	}),
 }
 
 // run is the workflow that one unfinished row needs.
