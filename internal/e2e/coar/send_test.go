@@ -131,10 +131,12 @@ func TestEachMentionIsStoredOnceThroughFaults(t *testing.T) {
 	})
 	assert.Empty(t, swh.Notifications())
 
+	var spoiled atomic.Int32
 	swh.inbox.SetRule(func(call registrartest.Call) registrartest.Fault {
 		for software, fault := range faults {
 			if strings.Contains(call.Body, software) {
 				delete(faults, software)
+				spoiled.Add(1)
 				return fault
 			}
 		}
@@ -143,7 +145,7 @@ func TestEachMentionIsStoredOnceThroughFaults(t *testing.T) {
 	for _, name := range []string{"request-lost", "reply-lost", "error-after", "killed-after"} {
 		awaitMention(t, s, r.ID, repo+name, models.MentionAccepted)
 	}
-	harness.Eventually(t, "two posts to hang", func() bool { return swh.inbox.Held() == 2 })
+	harness.Eventually(t, "each post to meet its fault", func() bool { return int(spoiled.Load()) == len(tools) })
 	s.Restart()
 	awaitMention(t, s, r.ID, repo+"killed-first", models.MentionAccepted)
 
