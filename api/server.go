@@ -33,6 +33,8 @@ type Config struct {
 	// Wait is how long a caller waits for a workflow's answer.
 	Wait time.Duration
 	Log  *slog.Logger
+	// Monitor answers for health, readiness and metrics. Without one, the API makes its own.
+	Monitor *Monitor
 
 	ORCID ORCIDConfig
 	COAR  COARConfig

@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -43,20 +44,44 @@ func workerCommand() *cobra.Command {
 func runCommand(name, short string, h halves) *cobra.Command {
 	return withFlags(&cobra.Command{
 		Use: name, Short: short, Args: cobra.NoArgs,
-		RunE: withDatabase(func(cmd *cobra.Command, a *app, _ []string) error {
-			failed, err := a.start(cmd.Context(), h)
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			s, err := loadSettings(cmd)
 			if err != nil {
 				return err
 			}
-			if h.api {
-				a.printAddresses(cmd.OutOrStdout())
-				a.printFirstSteps(cmd.Context(), cmd.OutOrStdout())
-			} else {
-				a.log.Info("the worker is running", "temporal", a.settings.Temporal.Address)
-			}
-			return untilStopped(cmd.Context(), failed)
-		}),
+			a := newApp(s)
+			defer a.close()
+			return a.run(cmd.Context(), h, cmd.OutOrStdout())
+		},
 	}, "data", "listen", "url", "database-url", "temporal-address")
+}
+
+// run serves until it is told to stop. It makes nothing on disk before the settings are found to fit.
+func (a *app) run(ctx context.Context, h halves, out io.Writer) error {
+	for _, name := range unknownSettings() {
+		a.log.Warn("this is not a setting, and is ignored", "variable", name)
+	}
+	if err := a.settings.checkFor(h); err != nil {
+		return err
+	}
+	if err := a.awaitDatabase(ctx); err != nil {
+		return err
+	}
+	failed, err := a.start(ctx, h)
+	if err != nil {
+		return err
+	}
+	if h.api {
+		a.printAddresses(out)
+		a.printFirstSteps(ctx, out)
+	} else {
+		fmt.Fprintf(out, "pidflow: the worker is running, against Temporal at %s\n", a.settings.Temporal.Address)
+	}
+	err = untilStopped(ctx, failed)
+	a.log.Info("stopping")
+	// The worker still runs meanwhile, since a call may be waiting for it.
+	a.api.Monitor.Drain(time.Duration(a.settings.Process.StopNotice), time.Duration(a.settings.Process.StopWait))
+	return err
 }
 
 func untilStopped(ctx context.Context, failed <-chan error) error {
@@ -70,9 +95,6 @@ func untilStopped(ctx context.Context, failed <-chan error) error {
 
 // start brings the site up. The channel reports if its HTTP server fails later.
 func (a *app) start(ctx context.Context, h halves) (<-chan error, error) {
-	if h != whole && a.settings.Temporal.Address == "" {
-		return nil, problem.New("PIDFLOW_TEMPORAL_ADDRESS", "the API and the worker run apart only against a Temporal cluster; set it, or run: pidflow serve")
-	}
 	listener, err := a.listen(h)
 	if err != nil {
 		return nil, err
@@ -80,11 +102,19 @@ func (a *app) start(ctx context.Context, h halves) (<-chan error, error) {
 	if err := a.wire(cmp.Or(a.settings.URL, a.self)); err != nil {
 		return nil, err
 	}
+	if h != whole {
+		if err := a.checkShared(ctx); err != nil {
+			return nil, err
+		}
+	}
 	connection, err := a.connectEngine(ctx)
 	if err != nil {
 		return nil, err
 	}
-	failed := make(chan error, 1)
+	failed := make(chan error, 2)
+	if err := a.serveMonitor(failed); err != nil {
+		return nil, err
+	}
 	// The API starts first and stops last, because the worker reaches the sandbox through it.
 	if h.api {
 		if err := a.serveAPI(listener, connection, failed); err != nil {
@@ -100,7 +130,7 @@ func (a *app) start(ctx context.Context, h halves) (<-chan error, error) {
 // listen opens the API's port, and works out where this process finds the site.
 func (a *app) listen(h halves) (net.Listener, error) {
 	if !h.api {
-		a.self = cmp.Or(a.settings.URL, "http://"+a.settings.Listen)
+		a.self = cmp.Or(strings.TrimRight(a.settings.Process.InternalURL, "/"), a.settings.URL)
 		return nil, nil
 	}
 	listener, err := net.Listen("tcp", a.settings.Listen)
@@ -130,13 +160,35 @@ func (a *app) serveAPI(listener net.Listener, connection engine.Connection, fail
 	if err != nil {
 		return err
 	}
+	a.serveHTTP("API", listener, handler, failed)
+	if err := os.WriteFile(a.path(addressFile), []byte(a.site.URL+"\n"), 0o600); err != nil {
+		a.log.Warn("could not note the site's address", "error", err)
+	}
+	return nil
+}
+
+// serveMonitor gives the process its monitor, on an address of its own if one is set.
+func (a *app) serveMonitor(failed chan<- error) error {
+	a.api.Monitor = api.NewMonitor(a.db, a.api.Temporal, a.log)
+	if a.settings.Process.MonitorListen == "" {
+		return nil
+	}
+	listener, err := net.Listen("tcp", a.settings.Process.MonitorListen)
+	if err != nil {
+		return problem.New("PIDFLOW_MONITOR_LISTEN", "%v; give each process on a machine an address of its own", err)
+	}
+	a.serveHTTP("monitor", listener, a.api.Monitor.Handler(), failed)
+	return nil
+}
+
+func (a *app) serveHTTP(name string, listener net.Listener, handler http.Handler, failed chan<- error) {
 	// There is no limit on a body's time: an upload or download may take hours.
 	server := &http.Server{
 		Handler: handler, ReadHeaderTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(a.log.Handler(), slog.LevelDebug),
 	}
 	go func() { failed <- server.Serve(listener) }()
-	a.onClose("API", func() error {
+	a.onClose(name, func() error {
 		ctx, stop := context.WithTimeout(context.Background(), 3*time.Second)
 		defer stop()
 		if err := server.Shutdown(ctx); !errors.Is(err, context.DeadlineExceeded) {
@@ -144,10 +196,6 @@ func (a *app) serveAPI(listener net.Listener, connection engine.Connection, fail
 		}
 		return server.Close()
 	})
-	if err := os.WriteFile(a.path(addressFile), []byte(a.site.URL+"\n"), 0o600); err != nil {
-		a.log.Warn("could not note the site's address", "error", err)
-	}
-	return nil
 }
 
 func (a *app) startWorker() error {

@@ -43,6 +43,7 @@ type settings struct {
 	FindingsAfter   span `env:"MAIL_FINDINGS_AFTER" envDefault:"5m"`
 
 	Limits     limitSettings
+	Process    processSettings
 	Temporal   temporalSettings
 	Registrars registrarSettings
 	ORCID      orcidSettings

@@ -39,20 +39,24 @@ func build(root string) (string, error) {
 		return "", err
 	}
 	path := filepath.Join(root, "bin", "e2e", "pidflow")
+	return path, buildTo(root, path, "./cmd/pidflow")
+}
+
+func buildTo(root, path, pkg string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		return "", err
+		return err
 	}
 	lock := flock.New(path + ".lock")
 	if err := lock.Lock(); err != nil {
-		return "", err
+		return err
 	}
 	defer lock.Close()
-	cmd := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, "./cmd/pidflow")
+	cmd := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, pkg)
 	cmd.Dir = root
 	if out, err := cmd.CombinedOutput(); err != nil {
-		return "", fmt.Errorf("go build: %w\n%s", err, out)
+		return fmt.Errorf("go build: %w\n%s", err, out)
 	}
-	return path, nil
+	return nil
 }
 
 // noteSources opens every source directory, so that "go test" does not reuse a result after one has changed.

@@ -29,6 +29,7 @@ func Eventually(t testing.TB, what string, happened func() bool) {
 // Process is a running pidflow.
 type Process struct {
 	cmd    *exec.Cmd
+	fatal  os.Signal
 	exited chan struct{}
 	mu     sync.Mutex
 	output bytes.Buffer
@@ -37,8 +38,16 @@ type Process struct {
 // Spawn starts pidflow, and kills it when the test ends.
 func Spawn(t testing.TB, env []string, args ...string) *Process {
 	t.Helper()
-	p := &Process{cmd: Command(context.Background(), t, env, args...), exited: make(chan struct{})}
-	p.cmd.Stdout, p.cmd.Stderr, p.cmd.Dir = p, p, t.TempDir()
+	cmd := Command(context.Background(), t, env, args...)
+	cmd.Dir = t.TempDir()
+	return spawn(t, os.Kill, cmd)
+}
+
+// spawn starts any program. Kill sends it the fatal signal.
+func spawn(t testing.TB, fatal os.Signal, cmd *exec.Cmd) *Process {
+	t.Helper()
+	p := &Process{cmd: cmd, fatal: fatal, exited: make(chan struct{})}
+	p.cmd.Stdout, p.cmd.Stderr = p, p
 	require.NoError(t, p.cmd.Start())
 	go func() {
 		defer close(p.exited)
@@ -47,7 +56,7 @@ func Spawn(t testing.TB, env []string, args ...string) *Process {
 	t.Cleanup(func() {
 		p.Kill()
 		if t.Failed() {
-			t.Logf("pidflow %v printed:\n%s", args, p.Output())
+			t.Logf("%v printed:\n%s", cmd.Args, p.Output())
 		}
 	})
 	return p
@@ -95,7 +104,7 @@ func (p *Process) Exited() bool {
 
 // Kill sends SIGKILL and waits.
 func (p *Process) Kill() {
-	_ = p.cmd.Process.Kill() // It may have ended already.
+	_ = p.cmd.Process.Signal(p.fatal) // It may have ended already.
 	<-p.exited
 }
 
