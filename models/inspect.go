@@ -8,11 +8,16 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
+	"gorm.io/driver/postgres"
+	gormsqlite "gorm.io/driver/sqlite"
+	"gorm.io/gorm"
+	"gorm.io/gorm/logger"
 )
 
 // ErrUnreachable is wrapped by the error for a PostgreSQL that may only be starting.
@@ -21,56 +26,68 @@ var ErrUnreachable = errors.New("PostgreSQL does not answer")
 // Schema compares a database with this release. Stored is zero for an empty one.
 type Schema struct{ Stored, Known int64 }
 
-// InspectPostgres signs in and reads the schema's version. It changes nothing.
-func InspectPostgres(ctx context.Context, databaseURL string) (Schema, error) {
+// ReadPostgres signs in for reading only: nothing is created or migrated.
+func ReadPostgres(ctx context.Context, databaseURL string) (*DB, Schema, error) {
 	config, err := pgx.ParseConfig(databaseURL)
 	if err != nil {
 		// The parser's message may quote the password.
-		return Schema{}, errors.New("not a PostgreSQL URL; write it as postgres://user:password@host:5432/database")
+		return nil, Schema{}, errors.New("not a PostgreSQL URL; write it as postgres://user:password@host:5432/database")
 	}
 	pool := stdlib.OpenDB(*config)
-	defer pool.Close()
 	if err := pool.PingContext(ctx); err != nil {
+		pool.Close()
 		// Class 57 is a server that is starting or stopping, and 53 one that is full.
-		if answer, ok := errors.AsType[*pgconn.PgError](err); ok && answer.Code[:2] != "57" && answer.Code[:2] != "53" {
-			return Schema{}, fmt.Errorf("PostgreSQL refused: %s", answer.Message)
+		if answer, ok := errors.AsType[*pgconn.PgError](err); ok && !strings.HasPrefix(answer.Code, "57") && !strings.HasPrefix(answer.Code, "53") {
+			return nil, Schema{}, fmt.Errorf("PostgreSQL refused: %s", answer.Message)
 		}
-		return Schema{}, fmt.Errorf("%w: %w", ErrUnreachable, err)
+		return nil, Schema{}, fmt.Errorf("%w: %w", ErrUnreachable, err)
 	}
-	return readSchema(ctx, pool, "SELECT to_regclass('goose_db_version') IS NOT NULL")
+	return startReading(ctx, pool, postgres.New(postgres.Config{Conn: pool}), "SELECT to_regclass('goose_db_version') IS NOT NULL")
 }
 
-// InspectSQLite looks for damage in a database file and reads the schema's version. It changes nothing.
-func InspectSQLite(ctx context.Context, path string) (Schema, error) {
-	pool, err := openReadOnly(path)
-	if err != nil {
-		return Schema{}, err
-	}
-	defer pool.Close()
-	var verdict string
-	if err := pool.QueryRowContext(ctx, "PRAGMA quick_check(1)").Scan(&verdict); err != nil {
-		return Schema{}, err
-	}
-	if verdict != "ok" {
-		return Schema{}, fmt.Errorf("the database is damaged: %s", verdict)
-	}
-	return readSchema(ctx, pool, "SELECT COUNT(*) > 0 FROM sqlite_master WHERE name = 'goose_db_version'")
-}
-
-func openReadOnly(path string) (*sql.DB, error) {
+// ReadSQLite opens an existing database file for reading only: nothing is created or migrated.
+// A server may be using it, or start to.
+func ReadSQLite(ctx context.Context, path string) (*DB, Schema, error) {
 	path, err := filepath.Abs(path)
 	if err != nil {
-		return nil, err
+		return nil, Schema{}, err
 	}
 	if _, err := os.Stat(path); err != nil {
-		return nil, err
+		return nil, Schema{}, err
 	}
-	// Without a log, nobody has the file open, and an ordinary reader would leave a new log behind.
-	options := "mode=ro&immutable=1"
-	if _, err := os.Stat(path + "-wal"); err == nil {
-		options = "mode=ro&_pragma=busy_timeout(30000)"
+	// With mode=ro, SQLite would leave the empty log that it makes for a reader behind.
+	pool, err := sql.Open("sqlite", (&url.URL{Scheme: "file", Path: path, RawQuery: "mode=rw&_pragma=busy_timeout(30000)"}).String())
+	if err != nil {
+		return nil, Schema{}, err
 	}
-	return sql.Open("sqlite", (&url.URL{Scheme: "file", Path: path, RawQuery: options}).String())
+	return startReading(ctx, pool, gormsqlite.New(gormsqlite.Config{Conn: pool}), "SELECT COUNT(*) > 0 FROM sqlite_master WHERE name = 'goose_db_version'")
+}
+
+func startReading(ctx context.Context, pool *sql.DB, dialector gorm.Dialector, hasVersions string) (*DB, Schema, error) {
+	db := &DB{pool: pool}
+	schema, err := readSchema(ctx, pool, hasVersions)
+	if err == nil {
+		db.gorm, err = gorm.Open(dialector, &gorm.Config{Logger: logger.Discard})
+	}
+	if err != nil {
+		return nil, schema, errors.Join(err, pool.Close())
+	}
+	return db, schema, nil
+}
+
+// CheckFile looks for damage in a SQLite database.
+func (db *DB) CheckFile(ctx context.Context) error {
+	var verdict string
+	if err := db.pool.QueryRowContext(ctx, "PRAGMA quick_check(1)").Scan(&verdict); err != nil || verdict == "ok" {
+		return err
+	}
+	return fmt.Errorf("the database is damaged: %s", verdict)
+}
+
+// CopyFile writes a SQLite database, as it is at one moment, to a new file. Writers go on meanwhile.
+func (db *DB) CopyFile(ctx context.Context, path string) error {
+	_, err := db.pool.ExecContext(ctx, "VACUUM INTO ?", path)
+	return err
 }
 
 func readSchema(ctx context.Context, pool *sql.DB, hasVersions string) (s Schema, err error) {

@@ -10,13 +10,34 @@ type sharedPart struct {
 	Fingerprint string
 }
 
-// Shares reports whether this process has the same part, such as the key, as the first process that asked.
-func (db *DB) Shares(ctx context.Context, name, fingerprint string) (bool, error) {
-	if _, err := db.insertOnce(ctx, &sharedPart{Name: name, Fingerprint: fingerprint}); err != nil {
-		return false, err
+// AddFingerprint records a part of the site, such as its key, unless another process has done so.
+func (db *DB) AddFingerprint(ctx context.Context, name, fingerprint string) error {
+	_, err := db.insertOnce(ctx, &sharedPart{Name: name, Fingerprint: fingerprint})
+	return err
+}
+
+// SetFingerprint records a part of the site in place of what was there.
+func (db *DB) SetFingerprint(ctx context.Context, name, fingerprint string) error {
+	return db.upsert(ctx, &sharedPart{Name: name, Fingerprint: fingerprint})
+}
+
+// Fingerprint returns what is recorded of a part, or "".
+func (db *DB) Fingerprint(ctx context.Context, name string) (string, error) {
+	part, err := one[sharedPart](db.query(ctx).Where("name = ?", name))
+	if errors.Is(err, ErrNotFound) {
+		return "", nil
 	}
-	first, err := one[sharedPart](db.query(ctx).Where("name = ?", name))
-	return first.Fingerprint == fingerprint, err
+	return part.Fingerprint, err
+}
+
+// AllFolders returns every folder, oldest first.
+func (db *DB) AllFolders(ctx context.Context) ([]Folder, error) {
+	return all[Folder](db.query(ctx).Order("created, id"))
+}
+
+// RequestsIn returns every request in one of the stages, oldest first.
+func (db *DB) RequestsIn(ctx context.Context, stages ...Stage) ([]Request, error) {
+	return all[Request](db.query(ctx).Where("stage IN ?", stages).Order("date_submitted, id"))
 }
 
 // Group counts the rows that have one value, and dates the oldest of them.
@@ -47,7 +68,7 @@ func (db *DB) Census(ctx context.Context) (c Census, err error) {
 		return groups
 	}
 	decided := "CAST(decision AS json) ->> 'date'"
-	if db.writer != nil {
+	if db.gorm.Name() == "sqlite" {
 		decided = "decision ->> 'date'"
 	}
 	c.Stages = group("requests", "stage", "CASE WHEN stage IN ('validated', 'staged', 'archived') THEN date_submitted ELSE CAST("+decided+" AS BIGINT) END", "1 = 1")

@@ -96,8 +96,11 @@ func (a *app) awaitDatabase(ctx context.Context) error {
 		err := a.await(ctx, "PostgreSQL", func(ctx context.Context) (bool, error) {
 			ctx, stop := context.WithTimeout(ctx, 10*time.Second)
 			defer stop()
-			_, err := models.InspectPostgres(ctx, url)
-			return errors.Is(err, models.ErrUnreachable), err
+			db, _, err := models.ReadPostgres(ctx, url)
+			if err != nil {
+				return errors.Is(err, models.ErrUnreachable), err
+			}
+			return false, db.Close()
 		})
 		if err != nil {
 			return problem.New("PIDFLOW_DATABASE_URL", "%v", err)
@@ -109,27 +112,44 @@ func (a *app) awaitDatabase(ctx context.Context) error {
 // folderIDFile, in the data folder, tells it from any other.
 const folderIDFile = "folder.id"
 
+// sharedPart is something that all of a site's processes must have in common.
+type sharedPart struct{ name, setting, fault string }
+
+var (
+	sharedFolder = sharedPart{"folder", "PIDFLOW_DATA", "this is not the data folder that the site's other processes use; mount the shared one"}
+	sharedKey    = sharedPart{"key", "PIDFLOW_SECRET_KEY", "this is not the key that the site runs with; give every process the same one, or none"}
+)
+
+func fingerprint(key secret.Key) string { return hex.EncodeToString(key.Derive("fingerprint")) }
+
+// compare changes nothing, and passes where the database has no fingerprint yet.
+func (p sharedPart) compare(ctx context.Context, db *models.DB, key secret.Key) error {
+	recorded, err := db.Fingerprint(ctx, p.name)
+	if err == nil && recorded != "" && recorded != fingerprint(key) {
+		return problem.New(p.setting, "%s", p.fault)
+	}
+	return err
+}
+
 // checkShared refuses a process that shares a cluster's database but not its files or its key.
 // It would find folders missing, and could not read what the others encrypt.
+// A site in one process only notes its key, so that a backup can tell that it has the right one.
 func (a *app) checkShared(ctx context.Context) error {
+	if a.settings.DatabaseURL == "" || a.settings.Temporal.Address == "" {
+		return a.db.SetFingerprint(ctx, sharedKey.name, fingerprint(a.key))
+	}
 	folder, err := secret.Load(a.path(folderIDFile))
 	if err != nil {
 		return problem.New("PIDFLOW_DATA", "%v", err)
 	}
-	for _, part := range []struct {
-		name, setting, fault string
-		key                  secret.Key
-	}{
-		{"folder", "PIDFLOW_DATA", "this is not the data folder that the site's other processes use; mount the shared one", folder},
-		{"key", "PIDFLOW_SECRET_KEY", "this is not the key that the site's other processes use; give them all the same one, or none", a.key},
-	} {
-		same, err := a.db.Shares(ctx, part.name, hex.EncodeToString(part.key.Derive("fingerprint")))
-		if err != nil {
+	join := func(p sharedPart, key secret.Key) error {
+		if err := a.db.AddFingerprint(ctx, p.name, fingerprint(key)); err != nil {
 			return err
 		}
-		if !same {
-			return problem.New(part.setting, "%s", part.fault)
-		}
+		return p.compare(ctx, a.db, key)
 	}
-	return nil
+	if err := join(sharedFolder, folder); err != nil {
+		return err
+	}
+	return join(sharedKey, a.key)
 }

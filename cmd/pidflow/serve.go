@@ -44,15 +44,7 @@ func workerCommand() *cobra.Command {
 func runCommand(name, short string, h halves) *cobra.Command {
 	return withFlags(&cobra.Command{
 		Use: name, Short: short, Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			s, err := loadSettings(cmd)
-			if err != nil {
-				return err
-			}
-			a := newApp(s)
-			defer a.close()
-			return a.run(cmd.Context(), h, cmd.OutOrStdout())
-		},
+		RunE: withSettings(func(cmd *cobra.Command, a *app, _ []string) error { return a.run(cmd.Context(), h, cmd.OutOrStdout()) }),
 	}, "data", "listen", "url", "database-url", "temporal-address")
 }
 
@@ -102,13 +94,11 @@ func (a *app) start(ctx context.Context, h halves) (<-chan error, error) {
 	if err := a.wire(cmp.Or(a.settings.URL, a.self)); err != nil {
 		return nil, err
 	}
-	if h != whole {
-		if err := a.checkShared(ctx); err != nil {
-			return nil, err
-		}
-	}
 	connection, err := a.connectEngine(ctx)
 	if err != nil {
+		return nil, err
+	}
+	if err := a.checkShared(ctx); err != nil {
 		return nil, err
 	}
 	failed := make(chan error, 2)

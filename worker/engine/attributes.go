@@ -23,17 +23,8 @@ const attributeTimeout = 90 * time.Second
 func RegisterSearchAttributes(ctx context.Context, c client.Client, namespace string, names []string) error {
 	ctx, cancel := context.WithTimeout(ctx, attributeTimeout)
 	defer cancel()
-	_, err := c.WorkflowService().DescribeNamespace(ctx, &workflowservice.DescribeNamespaceRequest{Namespace: namespace})
-	if _, absent := errors.AsType[*serviceerror.NamespaceNotFound](err); absent {
-		return fmt.Errorf("the Temporal cluster has no namespace %q; create it with: temporal operator namespace create --namespace %s --retention %.0fh",
-			namespace, namespace, retention.Hours())
-	}
-	if err != nil {
-		return fmt.Errorf("read the Temporal namespace %q: %w", namespace, err)
-	}
-	// Searching needs no operator's rights, which an API key often lacks.
-	if len(names) == 0 || search(ctx, c, namespace, names) == nil {
-		return nil
+	if command, err := CheckNamespace(ctx, c, namespace, names); err != nil || command == "" {
+		return err
 	}
 	if missing, err := addMissing(ctx, c, namespace, names); err != nil {
 		return fmt.Errorf("cannot add search attributes to the Temporal namespace %q (%w); add them with: %s",
@@ -50,6 +41,24 @@ func RegisterSearchAttributes(ctx context.Context, c client.Client, namespace st
 		case <-time.After(250 * time.Millisecond):
 		}
 	}
+}
+
+// CheckNamespace changes nothing. It fails if the namespace cannot be read. If some of the
+// search attributes are not usable, it returns the command that adds them.
+func CheckNamespace(ctx context.Context, c client.Client, namespace string, names []string) (command string, err error) {
+	_, err = c.WorkflowService().DescribeNamespace(ctx, &workflowservice.DescribeNamespaceRequest{Namespace: namespace})
+	if _, absent := errors.AsType[*serviceerror.NamespaceNotFound](err); absent {
+		return "", fmt.Errorf("the Temporal cluster has no namespace %q; create it with: temporal operator namespace create --namespace %s --retention %.0fh",
+			namespace, namespace, retention.Hours())
+	}
+	if err != nil {
+		return "", fmt.Errorf("read the Temporal namespace %q: %w", namespace, err)
+	}
+	// Searching needs no operator's rights, which an API key often lacks.
+	if len(names) == 0 || search(ctx, c, namespace, names) == nil {
+		return "", nil
+	}
+	return createCommand(namespace, names), nil
 }
 
 // search fails unless the namespace has all the attributes, and they hold text.

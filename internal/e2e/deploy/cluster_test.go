@@ -11,6 +11,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	temporal "go.temporal.io/sdk/client"
 
 	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/e2e/harness"
@@ -41,6 +42,20 @@ func mintUntilHeld(t *testing.T, curator harness.Caller, ezid harness.EZID, id u
 	harness.Eventually(t, "the call to publish", func() bool { return ezid.Held() > 0 })
 	ezid.SetRule(nil)
 	return answer
+}
+
+// mintUnwatched is mintUntilHeld through the engine. An API that waits for the answer would start a lost workflow again itself.
+func mintUnwatched(t *testing.T, c *harness.Cluster, ezid harness.EZID, id uuid.UUID) {
+	t.Helper()
+	holdPublishing(ezid)
+	var order workflows.Mint
+	order.Sign(c.Grace.Name)
+	_, err := c.Engine().UpdateWorkflow(t.Context(), temporal.UpdateWorkflowOptions{
+		WorkflowID: workflows.RequestWorkflowID(id), UpdateName: order.Update(), Args: []any{order}, WaitForStage: temporal.WorkflowUpdateStageAccepted,
+	})
+	require.NoError(t, err)
+	harness.Eventually(t, "the call to publish", func() bool { return ezid.Held() > 0 })
+	ezid.SetRule(nil)
 }
 
 // requirePublished waits for a request to end with one identifier, which leads to its files.
@@ -90,7 +105,7 @@ func TestTwoAPIsAndTwoWorkersAreOneSite(t *testing.T) {
 
 	t.Run("a terminated workflow is resumed, and a running one is left alone", func(t *testing.T) {
 		spared, r := c.Ada.In(t).Staged("barley", models.ARK), c.Ada.In(t).Staged("rye", models.ARK)
-		mintUntilHeld(t, c.Grace, ezid, r.ID)
+		mintUnwatched(t, c, ezid, r.ID)
 		require.NoError(t, c.Engine().TerminateWorkflow(t.Context(), workflows.RequestWorkflowID(r.ID), "", "by mistake"))
 		assert.True(t, hasEvent(requirePublished(t, c.Site, ezid, r.ID), "resumed"))
 		assert.False(t, hasEvent(c.Grace.In(t).Details(spared.ID), "resumed"))
@@ -181,7 +196,7 @@ func TestAClusterOutlivesItsServices(t *testing.T) {
 	t.Log("Temporal loses everything, with a mint and its mail under way.")
 	c.Mail.Stop()
 	r = c.Ada.Staged("barley", models.ARK)
-	mintUntilHeld(t, c.Grace, ezid, r.ID)
+	mintUnwatched(t, c, ezid, r.ID)
 	worker.Kill()
 	c.LoseEngineData()
 	c.Mail.Restart()

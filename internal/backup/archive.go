@@ -1,0 +1,184 @@
+package backup
+
+import (
+	"archive/tar"
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+	"io/fs"
+	"path"
+	"strings"
+
+	"github.com/pidflow/pidflow/internal/storage/safedir"
+)
+
+// A backup is a plain tar file of a data folder, between two entries of its own.
+const (
+	// firstEntry holds format.
+	firstEntry = "pidflow-backup.format"
+	format     = "1\n"
+	// lastEntry holds the digest of all entries between the two.
+	lastEntry = "pidflow-backup.sha256"
+)
+
+// digest covers each entry's description, and then its content.
+type digest struct{ hash.Hash }
+
+func newDigest() digest { return digest{sha256.New()} }
+
+func (d digest) describe(h *tar.Header) {
+	fmt.Fprintf(d, "%q %c %o %d %d %d %d %q\n", h.Name, h.Typeflag, h.Mode, h.Uid, h.Gid, h.Size, h.ModTime.UnixNano(), h.Linkname)
+}
+
+func (d digest) text() string { return hex.EncodeToString(d.Sum(nil)) + "\n" }
+
+const setGID = 0o2000
+
+func header(name string, kind byte, st safedir.Stat) *tar.Header {
+	h := &tar.Header{Format: tar.FormatPAX, Name: name, Typeflag: kind, Mode: int64(st.Mode.Perm()), Uid: st.UID, Gid: st.GID, ModTime: st.Modified}
+	switch kind {
+	case tar.TypeReg:
+		h.Size = st.Size
+	case tar.TypeDir:
+		h.Name += "/"
+		if st.Mode&fs.ModeSetgid != 0 {
+			h.Mode |= setGID
+		}
+	}
+	return h
+}
+
+// archive writes entries, and keeps the report of them.
+type archive struct {
+	tar    *tar.Writer
+	digest digest
+	buffer []byte
+	report Report
+}
+
+func (a *archive) own(name, content string) error {
+	if err := a.tar.WriteHeader(&tar.Header{Name: name, Mode: 0o600, Size: int64(len(content))}); err != nil {
+		return err
+	}
+	_, err := io.WriteString(a.tar, content)
+	return err
+}
+
+func (a *archive) begin(h *tar.Header) error {
+	a.digest.describe(h)
+	return a.tar.WriteHeader(h)
+}
+
+// content adds a file with exactly the size that st gives.
+func (a *archive) content(ctx context.Context, name string, st safedir.Stat, r io.Reader) error {
+	if err := a.begin(header(name, tar.TypeReg, st)); err != nil {
+		return err
+	}
+	n, err := io.CopyBuffer(io.MultiWriter(a.tar, a.digest), io.LimitReader(safedir.Reader(ctx, r), st.Size), a.buffer)
+	if err == nil && n < st.Size {
+		err = fmt.Errorf("%w: %q shrank while it was read", errOvertaken, name)
+	}
+	a.report.Files++
+	a.report.Bytes += n
+	return err
+}
+
+func (a *archive) text(ctx context.Context, name string, st safedir.Stat, text []byte) error {
+	st.Size = int64(len(text))
+	return a.content(ctx, name, st, bytes.NewReader(text))
+}
+
+// tree adds a directory, described by st, and all that it holds.
+func (a *archive) tree(ctx context.Context, name string, st safedir.Stat, dir safedir.Dir) error {
+	if err := a.begin(header(name, tar.TypeDir, st)); err != nil {
+		return err
+	}
+	return dir.Walk(ctx, func(n safedir.Node) error {
+		if n.Closed != nil {
+			return a.miss(path.Join(name, n.Path), n.Closed)
+		}
+		return a.single(ctx, path.Join(name, n.Path), n.Parent, n.Name, n.IsDir)
+	})
+}
+
+// entry adds whatever parent has under one name, with all that it holds. It follows no link.
+func (a *archive) entry(ctx context.Context, name string, parent safedir.Dir, entry string) error {
+	dir, err := parent.Sub(entry)
+	if errors.Is(err, safedir.ErrWrongKind) {
+		return a.single(ctx, name, parent, entry, false)
+	}
+	if err != nil {
+		return a.miss(name, err)
+	}
+	defer dir.Close()
+	return a.directory(ctx, name, dir)
+}
+
+func (a *archive) directory(ctx context.Context, name string, dir safedir.Dir) error {
+	st, err := dir.Stat()
+	if err != nil {
+		return err
+	}
+	return a.tree(ctx, name, st, dir)
+}
+
+// single adds one entry, which a listing showed to be a directory or not.
+func (a *archive) single(ctx context.Context, name string, parent safedir.Dir, entry string, isDir bool) error {
+	st, err := parent.Lstat(entry)
+	switch {
+	case err != nil:
+		return a.miss(name, err)
+	case st.Mode.IsDir() != isDir:
+		return fmt.Errorf("%w: %q was replaced while it was read", errOvertaken, name)
+	case isDir:
+		return a.begin(header(name, tar.TypeDir, st))
+	case st.Mode&fs.ModeSymlink != 0:
+		h := header(name, tar.TypeSymlink, st)
+		if h.Linkname, err = parent.Readlink(entry); err != nil {
+			return a.miss(name, err)
+		}
+		return a.begin(h)
+	case !st.Mode.IsRegular():
+		a.note("%q is a device, pipe or socket, and is left out", name)
+		return nil
+	}
+	return a.file(ctx, name, parent, entry)
+}
+
+func (a *archive) file(ctx context.Context, name string, parent safedir.Dir, entry string) error {
+	f, st, err := parent.OpenFile(entry)
+	if err != nil {
+		return a.miss(name, err)
+	}
+	defer f.Close()
+	if err := a.content(ctx, name, st, f); err != nil {
+		return err
+	}
+	// pidflow replaces files whole, so only a write from outside shows here.
+	now, err := safedir.StatFile(f)
+	if err == nil && (now.Size != st.Size || !now.Modified.Equal(st.Modified)) {
+		a.note("%q was being written to, and may be incomplete", name)
+	}
+	return err
+}
+
+// miss deals with an entry that could not be read. One that has just been deleted is no loss.
+func (a *archive) miss(name string, err error) error {
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case errors.Is(err, fs.ErrPermission), errors.Is(err, safedir.ErrTooDeep):
+		a.report.Unreadable = append(a.report.Unreadable, strings.TrimSuffix(name, "/"))
+		return nil
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
+
+func (a *archive) note(format string, args ...any) {
+	a.report.Notes = append(a.report.Notes, fmt.Sprintf(format, args...))
+}

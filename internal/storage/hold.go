@@ -1,0 +1,77 @@
+package storage
+
+import (
+	"context"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/storage/safedir"
+)
+
+// Hold keeps one folder from moving while read runs, and gives it the folder wherever it is by now.
+// known is where the folder was at some earlier time. It gives ErrNotFound if the folder is gone.
+func (d *Disk) Hold(ctx context.Context, id uuid.UUID, known Location, read func(at Location, dir safedir.Dir) error) error {
+	j, err := d.openJournal(ctx, id)
+	if err != nil {
+		return err
+	}
+	defer j.file.Close()
+	if err := d.giveToOwner(j.file); err != nil {
+		return err
+	}
+	at, err := mover{disk: d, id: id, journal: j}.whereabouts(known)
+	if err != nil {
+		return err
+	}
+	var dir safedir.Dir
+	err = d.inFolder(at, func(found safedir.Dir) (err error) {
+		dir, err = found.Dup()
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	return read(at, dir)
+}
+
+// giveToOwner keeps a journal that root has just made from locking the server's account out.
+func (d *Disk) giveToOwner(journal *os.File) error {
+	if os.Geteuid() != 0 {
+		return nil
+	}
+	dir, err := safedir.Open(filepath.Join(d.root, moveArea))
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	st, err := dir.Stat()
+	if err != nil {
+		return err
+	}
+	return journal.Chown(st.UID, st.GID)
+}
+
+// whereabouts reads from the journal where the whole folder is, even after a move that was cut short.
+func (m mover) whereabouts(known Location) (Location, error) {
+	switch last := m.journal.last; last.Phase {
+	case "":
+		return known, nil
+	case phaseDone, phaseReleased:
+		return last.To, nil
+	case phaseDropped:
+		return last.From, nil
+	default:
+		arrived, err := m.holds(last.To, last.Result)
+		if arrived {
+			return last.To, nil
+		}
+		return last.From, err
+	}
+}
+
+// Mode returns the permissions of a top directory that has this access.
+func (a Access) Mode() fs.FileMode { return a.mode() }
