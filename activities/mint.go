@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/datacite"
 	"github.com/pidflow/pidflow/internal/folders"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/registrar"
@@ -204,6 +205,7 @@ func (a *Activities) RecordMint(ctx context.Context, id uuid.UUID) (Card, error)
 	if err != nil {
 		return Card{}, err
 	}
+	record, _, _ := datacite.Read(avus) // It was valid when it was sealed.
 	a.Log.InfoContext(ctx, "minted", "request", id, "identifier", shown(r.ChosenName(), r.Test))
 	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
 		if r.Stage != models.Minting {
@@ -214,6 +216,9 @@ func (a *Activities) RecordMint(ctx context.Context, id uuid.UUID) (Card, error)
 			return err
 		}
 		if err := tx.IndexTitle(ctx, id, checks.TitleKeys(r.Title)); err != nil {
+			return err
+		}
+		if err := listDataset(ctx, tx, *r, record); err != nil {
 			return err
 		}
 		comments := fmt.Sprintf("The %s is %s.\n\nCite it as %s\n\nThe data is public in %s.",

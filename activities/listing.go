@@ -1,0 +1,42 @@
+package activities
+
+import (
+	"context"
+	"strings"
+
+	"github.com/pidflow/pidflow/internal/cite"
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/normal"
+	"github.com/pidflow/pidflow/models"
+)
+
+// listDataset puts a published record on the public list and in its search, or brings both up to date.
+// Call it in the transaction that publishes or changes the record.
+func listDataset(ctx context.Context, tx *models.DB, r models.Request, record *datacite.Record) error {
+	const mostNamed = 4
+	texts := []string{r.ChosenName(), record.PublicationYear}
+	for _, title := range record.Titles {
+		texts = append(texts, title.Value)
+	}
+	for _, subject := range record.Subjects {
+		texts = append(texts, subject.Value)
+	}
+	for _, location := range record.GeoLocations {
+		texts = append(texts, location.Places...)
+	}
+	texts = append(texts, cite.Shorten(record.Abstract(), 5000))
+	var names []string
+	for _, creator := range record.Creators {
+		names, texts = append(names, cite.Shorten(normal.Line(creator.Name), 100)), append(texts, creator.Name, creator.ORCID())
+		for _, affiliation := range creator.Affiliations {
+			texts = append(texts, affiliation.Name)
+		}
+	}
+	if len(names) > mostNamed {
+		names = append(names[:mostNamed], "et al.")
+	}
+	return tx.ListDataset(ctx, models.Dataset{
+		RequestID: r.ID, Name: r.ChosenName(), Test: r.Test, Title: cite.Shorten(record.Title(), 300), Byline: strings.Join(names, "; "),
+		Year: record.PublicationYear, Summary: cite.Shorten(normal.Line(record.Abstract()), 260), Modified: models.Now(),
+	}, texts)
+}
