@@ -1,65 +1,163 @@
 package api
 
 import (
-	"bytes"
+	"context"
 	"errors"
-	"html/template"
 	"net/http"
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/pidflow/pidflow/internal/cite"
 	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/normal"
 	"github.com/pidflow/pidflow/internal/problem"
-	"github.com/pidflow/pidflow/internal/site"
 	"github.com/pidflow/pidflow/models"
 )
 
 func (s *server) routeLanding(e *echo.Echo) {
-	e.Match(getAndHead, "/id/*", s.landing)
+	// A landing page takes any query, since links to it gather other sites' parameters.
+	e.Match(getAndHead, "/id/*", s.landing, s.anyone)
+	e.Match(getAndHead, "/datasets", s.listDatasets, s.anyone)
+	e.Match(getAndHead, "/sitemap.xml", s.sitemap)
+	e.Match(getAndHead, "/robots.txt", s.robots)
 }
 
 // published returns the request and folder behind the identifier in the path.
-// It answers from the moment that the folder is public, which is before the identifier is.
 func (s *server) published(c echo.Context) (models.Request, models.Folder, error) {
-	ctx, name := c.Request().Context(), pathAfter(c)
-	r, err := s.DB.RequestByName(ctx, models.Clip(name, 255))
+	return s.publishedAs(c.Request().Context(), pathAfter(c))
+}
+
+// publishedAs returns the request and folder behind an identifier in any spelling.
+// It answers from the moment that the folder is public, which is before the identifier is.
+func (s *server) publishedAs(ctx context.Context, spelling string) (models.Request, models.Folder, error) {
+	missing := problem.Refuse(problem.NotFound, "No published dataset here has this identifier. Check its spelling, or search the list of datasets.")
+	name, err := normal.Identifier(spelling)
+	if err != nil {
+		return models.Request{}, models.Folder{}, missing
+	}
+	r, err := s.DB.RequestByName(ctx, name)
 	var f models.Folder
 	if err == nil {
 		f, err = s.DB.Folder(ctx, r.FolderID)
 	}
-	if errors.Is(err, models.ErrNotFound) || err == nil && (!f.Public || r.Outcome != "" && r.Outcome != models.Minted) {
-		err = problem.Refuse(problem.NotFound, "No published dataset here has this identifier.")
+	if public := r.Outcome == models.Minted || r.Outcome == "" && f.Public; errors.Is(err, models.ErrNotFound) || err == nil && !public {
+		err = missing
 	}
 	return r, f, err
 }
 
-type landingPage struct {
-	Request  models.Request
-	Record   *datacite.Record
-	Citation string
-	Files    fileList
+// showing is one caller's sight of a dataset, whether it is published or not.
+type showing struct {
+	// Address is the page, and Link is the identifier at its resolver.
+	Address, Link string
+	Test          bool
+	// Record decodes the whole record, which a view that is kept spares.
+	Record func() (*datacite.Record, error)
+	// Files is the only way to the file list, the README and the bag. Without it, NoFiles says why.
+	Files   *datasetFiles
+	NoFiles *problem.Refusal
 }
 
-var landingTemplate = template.Must(template.New("").Funcs(template.FuncMap{"escape": site.EscapePath}).Parse(
-	`<!doctype html><title>{{.Record.Title}}</title><h1>{{.Record.Title}}</h1>{{if .Request.Test}}<p>This is a test identifier.</p>{{end}}<p>{{.Citation}}</p>` +
-		`{{range .Files.Files}}<p><a href="/folders/{{$.Request.FolderID}}/files/{{escape .Path}}">{{.Path}}</a></p>{{end}}`))
+// showPublished returns what the caller may see of a published dataset. End it with close.
+func (s *server) showPublished(c echo.Context, r models.Request, f models.Folder) showing {
+	ctx := c.Request().Context()
+	show := showing{
+		Address: s.Site.Landing(r.ChosenName()), Link: s.Site.Link(r.ChosenName(), r.Test), Test: r.Test,
+		Record: func() (*datacite.Record, error) { return s.Folders.PublishedRecord(ctx, r) },
+	}
+	if f.Permission(caller(c)) == models.NoAccess {
+		show.NoFiles = problem.Refuse(problem.NotReadable, "The files of this dataset are not open to the public.")
+		return show
+	}
+	var err error
+	if show.Files, err = s.sealedFiles(ctx, r, f); err != nil { // The identifier must still lead to its record.
+		s.Log.ErrorContext(ctx, "the sealed manifest cannot be read", "request", r.ID, "error", err)
+		show.NoFiles = problem.Refuse(problem.Unavailable, "The files cannot be listed just now. Try again later.")
+	}
+	return show
+}
+
+func (show showing) close() {
+	if show.Files != nil {
+		_ = show.Files.Manifest.Close() // It was only read.
+	}
+}
+
+// as returns the address of the dataset in a format.
+func (show showing) as(format string) string { return show.Address + "?format=" + format }
+
+// citable decodes the record, and joins it with its addresses.
+func (s *server) citable(show showing) (cite.Dataset, error) {
+	record, err := show.Record()
+	d := cite.Dataset{Record: record, Link: show.Link, Landing: show.Address, Catalog: s.Site.Name, CatalogURL: s.Site.URL + "/datasets"}
+	if show.Files != nil {
+		d.Download = show.as(bagFormat)
+	}
+	return d, err
+}
 
 func (s *server) landing(c echo.Context) error {
+	c.Response().Header().Add(echo.HeaderVary, echo.HeaderAccept)
 	r, f, err := s.published(c)
 	if err != nil {
 		return err
 	}
-	ctx, page := c.Request().Context(), landingPage{Request: r}
-	if page.Record, err = s.Folders.PublishedRecord(ctx, r); err != nil {
+	format, err := chosenFormat(c)
+	if err != nil {
 		return err
 	}
-	if page.Files, err = s.files(ctx, f, models.Page{Limit: 100}, true); err != nil {
+	if r.Test {
+		c.Response().Header().Set("X-Robots-Tag", "noindex")
+	}
+	show := s.showPublished(c, r, f)
+	defer show.close()
+	if format != pageFormat {
+		return s.export(c, show, format)
+	}
+	view, err := s.views.get(viewKey{r.ID, r.Version, show.Files != nil}, func() (*datasetView, error) { return s.newDatasetView(show) })
+	if err != nil {
 		return err
 	}
-	page.Citation = page.Record.Citation(s.Site.Link(r.ChosenName(), r.Test))
-	var html bytes.Buffer
-	if err := landingTemplate.Execute(&html, page); err != nil {
+	page, err := newLandingPage(c, show, view)
+	if err != nil {
 		return err
 	}
-	return c.HTMLBlob(http.StatusOK, html.Bytes())
+	relations, err := s.acceptedRelations(c.Request().Context(), r)
+	if err != nil {
+		return err
+	}
+	for _, announced := range relations {
+		page.Announced = append(page.Announced, newItem(announced.Label, announced.URL, cite.WebURL(announced.URL), phrase{Text: "Announced by " + announced.Peer}))
+	}
+	c.Response().Header().Add("Link", view.LinkHeader)
+	page.Inbox = s.advertiseInbox(c)
+	return s.render(c, http.StatusOK, "landing", page)
+}
+
+// landingPage is the dot of the landing template.
+type landingPage struct {
+	*datasetView
+	// Tree is nil when the files are closed, and NoFiles then says why.
+	Tree    *fileTree
+	NoFiles *problem.Refusal
+	// List, when it is set, is a page of one of the record's long lists, and is shown alone.
+	List      *listPage
+	Announced []listItem
+	Inbox     string
+}
+
+// newLandingPage adds to a view what the query asks for: a page of a directory, or of a long list.
+func newLandingPage(c echo.Context, show showing, view *datasetView) (page landingPage, err error) {
+	page = landingPage{datasetView: view, NoFiles: show.NoFiles}
+	var problems problem.List
+	offset := readPage(c, 0, &problems).Offset
+	switch {
+	case len(problems) > 0:
+		err = problems
+	case c.QueryParams().Has("list"):
+		page.List, err = view.listPage(c, offset)
+	case show.Files != nil:
+		page.Tree, err = newFileTree(c, show, offset)
+	}
+	return page, err
 }

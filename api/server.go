@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/labstack/echo/v4"
@@ -44,6 +45,9 @@ type Config struct {
 type server struct {
 	Config
 	crossOrigin *http.CrossOriginProtection
+	// views and filesInBags belong to the landing pages.
+	views       viewCache
+	filesInBags atomic.Int64
 }
 
 // New returns the handler for every route.
