@@ -29,6 +29,9 @@ func (a *Activities) Archive(ctx context.Context, id uuid.UUID) (Card, error) {
 	if err == nil {
 		err = a.archiveHistory(ctx, id)
 	}
+	if err == nil {
+		err = os.RemoveAll(a.Folders.LooksDir(id))
+	}
 	if err != nil {
 		return Card{}, a.retrying(ctx, r, "Archive the request", err)
 	}
