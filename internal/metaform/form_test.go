@@ -1,0 +1,138 @@
+package metaform
+
+import (
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+)
+
+func avu(attr, value string, children ...datacite.AVU) datacite.AVU {
+	return datacite.AVU{Attr: attr, Value: value, AVUs: children}
+}
+
+func sample() []datacite.AVU {
+	return []datacite.AVU{
+		avu("title", "Two\r\nlines"),
+		{Attr: "creator", Value: "Ng, Ada", Unit: "u", AVUs: []datacite.AVU{
+			avu("Affiliation", "One", avu("campus", "North")), avu("affiliation", "Two"), avu("affiliation", "Three"), avu("shoe", "38")}},
+		avu("creator", "Bo"),
+		avu("publisher", "Library"), avu("resourceType", "", avu("resourceTypeGeneral", "dataset")),
+		avu("rights", "MIT License", avu("rightsIdentifier", "MIT"), avu("rightsURI", "https://spdx.org/licenses/MIT.html")),
+		{Attr: "depth", Value: "10", Unit: "cm"},
+	}
+}
+
+// sent returns what a browser sends for a form that nobody touched.
+func sent(form Form) url.Values {
+	values := url.Values{}
+	for _, section := range form.Sections {
+		for _, row := range section.Rows {
+			values.Add(row.Attr+":was", row.Key+"/"+row.Shown)
+			for _, input := range row.Inputs {
+				values.Add(input.Name, strings.ReplaceAll(input.Value, "\n", "\r\n"))
+			}
+		}
+	}
+	return values
+}
+
+func apply(t *testing.T, posted url.Values, stored []datacite.AVU, up string) ([]datacite.AVU, bool) {
+	t.Helper()
+	form, err := Read(posted, nil, stored)
+	require.NoError(t, err)
+	avus, changed, err := form.Apply(stored, up)
+	require.NoError(t, err)
+	return avus, changed
+}
+
+func TestOnlyWhatWasEditedChanges(t *testing.T) {
+	stored := sample()
+	posted := sent(New(stored, "Site", nil))
+	avus, changed := apply(t, posted, stored, "")
+	assert.False(t, changed)
+	assert.Equal(t, sample(), avus)
+
+	posted["creator"][0], posted["creator.affiliation"][0], posted["creator.affiliation[2]"][0] = " Ng, A. ", "Uno", ""
+	want := sample()
+	want[1].Value, want[1].AVUs[0].Value = "Ng, A.", "Uno"
+	want[1].AVUs = slices.Delete(want[1].AVUs, 1, 2)
+	avus, changed = apply(t, posted, stored, "")
+	assert.True(t, changed)
+	assert.Equal(t, want, avus)
+	assert.Equal(t, sample(), stored, "the input is left alone")
+}
+
+func TestAnotherLicenceReplacesTheOldWording(t *testing.T) {
+	posted := sent(New(sample(), "Site", nil))
+	posted.Set("rights.rightsIdentifier", "CC0-1.0")
+	avus, _ := apply(t, posted, sample(), "")
+	record, errs, warnings := datacite.Read(avus)
+	assert.Empty(t, append(errs, warnings...))
+	assert.Equal(t, "Creative Commons Zero v1.0 Universal", record.Rights[0].Value)
+}
+
+func TestAddRemoveAndMove(t *testing.T) {
+	form := New(sample(), "Site", url.Values{"add": {"creator"}})
+	posted, second := sent(form), form.Sections[1].Rows[1].Key
+	posted["creator"][2] = "Cy"
+	avus, _ := apply(t, posted, sample(), second)
+	assert.Equal(t, []string{"Bo", "Ng, Ada", "Cy"}, []string{avus[1].Value, avus[2].Value, avus[7].Value})
+	_, changed := apply(t, posted, avus, "")
+	assert.False(t, changed, "sent twice, it adds once")
+
+	posted.Set("remove", second)
+	avus, _ = apply(t, posted, sample(), "")
+	assert.Equal(t, append(slices.Delete(sample(), 2, 3), avu("creator", "Cy")), avus)
+}
+
+func TestTwoEditorsAtOnce(t *testing.T) {
+	posted, theirs := sent(New(sample(), "Site", nil)), sample()
+	theirs[0].Value = "Their title"
+	posted["creator"][1] = "Bob"
+	avus, _ := apply(t, posted, theirs, "")
+	assert.Equal(t, []string{"Their title", "Bob"}, []string{avus[0].Value, avus[2].Value})
+
+	posted.Set("title", "My title")
+	form, err := Read(posted, nil, theirs)
+	require.NoError(t, err)
+	_, _, err = form.Apply(theirs, "")
+	require.ErrorContains(t, err, "someone else changed")
+	avus, _ = apply(t, sent(form), theirs, "")
+	assert.Equal(t, []string{"Their title", "My title"}, []string{avus[0].Value, avus[7].Value})
+}
+
+func TestThousandsOfCreators(t *testing.T) {
+	stored := sample()[3:]
+	for i := range 5000 {
+		stored = append(stored, avu("creator", fmt.Sprint("Member ", i+1)))
+	}
+	posted := sent(New(stored, "Site", url.Values{"creator": {"4000"}}))
+	require.Len(t, posted["creator"], pageRows)
+	posted["creator.nameIdentifier"][1] = "0000-0002-1825-0098"
+	avus, _ := apply(t, posted, stored, "")
+	require.Len(t, avus, len(stored))
+
+	_, errs, _ := datacite.Read(avus)
+	summary := New(avus, "Site", nil).Mark(errs, nil)
+	require.Len(t, summary, 2)
+	assert.Equal(t, "?creator=4001#creator-4002", summary[0].Link)
+	assert.Equal(t, Remark{Place: "Title", Reason: "is missing; give at least one", Link: "#title-1-0"}, summary[1])
+
+	form := New(avus, "Site", url.Values{"creator": {"4001"}})
+	form.Mark(errs, nil)
+	assert.Contains(t, form.Sections[1].Rows[1].Inputs[1].Error, "0000-0002-1825-0098")
+}
+
+func TestAFormCutShortIsRefused(t *testing.T) {
+	posted := sent(New(sample(), "Site", nil))
+	posted.Del("creator.affiliation")
+	_, err := Read(posted, nil, sample())
+	assert.ErrorContains(t, err, "creator.affiliation: the form did not arrive whole")
+}
