@@ -38,6 +38,7 @@ var pageFuncs = template.FuncMap{
 	"count":    countOf,
 	"escape":   site.EscapePath,
 	"static":   staticAddress,
+	"standing": standingOf,
 }
 
 // countOf writes "1 file" or "2,000 files".
@@ -120,6 +121,8 @@ func (s *server) errorPage(c echo.Context, status int, refusal *problem.Refusal)
 	}
 	heading := "That did not work"
 	switch status {
+	case http.StatusUnauthorized:
+		return s.signInFirst(c, refusal)
 	case http.StatusNotFound:
 		heading = "Not found"
 	case http.StatusForbidden:

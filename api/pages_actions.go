@@ -1,0 +1,96 @@
+package api
+
+import (
+	"crypto/rand"
+	"net/url"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/internal/normal"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+// pageAction is a form on a request's page, known by its field "do".
+type pageAction struct {
+	// done is shown once it has worked.
+	done    string
+	message func(url.Values) workflows.Message
+	// needs names a field that the page insists on, with what to say when it is blank.
+	needs, lacking string
+}
+
+var requesterActions = map[string]pageAction{
+	"comment": {done: "Your message has been sent to the curators.",
+		message: func(v url.Values) workflows.Message { return &workflows.Comment{Comments: v.Get("comments")} },
+		needs:   "comments", lacking: "Write your message first."},
+	"cancel": {done: "The request is cancelled, and the folder is yours again.",
+		message: func(v url.Values) workflows.Message { return &workflows.Cancel{Comments: v.Get("comments")} }},
+}
+
+var curatorActions = map[string]pageAction{
+	"changes": {done: "The requester has been asked for changes, and it is their turn.",
+		message: func(v url.Values) workflows.Message {
+			return &workflows.SetStatus{Status: models.StatusPending, Comments: v.Get("comments")}
+		},
+		needs: "comments", lacking: "Say what should change."},
+	"note": {done: "Your message has been sent to the requester.",
+		message: func(v url.Values) workflows.Message { return &workflows.SetStatus{Comments: v.Get("comments")} },
+		needs:   "comments", lacking: "Write your message first."},
+	"status": {done: "The status is set.",
+		message: func(v url.Values) workflows.Message {
+			return &workflows.SetStatus{Status: v.Get("status"), Comments: v.Get("comments")}
+		},
+		needs: "status", lacking: "Choose or write a status."},
+	// The box that confirms a mint has the revision as its value, so that no mint goes without either.
+	"mint": {done: "The identifier is minted, and the dataset is public.",
+		message: func(v url.Values) workflows.Message { return &workflows.Mint{Revision: v.Get("revision")} },
+		needs:   "revision", lacking: "Tick the box to confirm: an identifier cannot be taken back."},
+	"decline": {done: "The request is declined, and the folder has gone back to its owner.",
+		message: func(v url.Values) workflows.Message { return &workflows.Decline{Comments: v.Get("comments")} },
+		needs:   "comments", lacking: "Tell the requester why."},
+	"assign": {done: "The assignment is saved.",
+		message: func(v url.Values) workflows.Message { return &workflows.Assign{Curator: v.Get("curator")} }},
+	"waive": {done: "The finding is waived, and your reason is on record.",
+		message: func(v url.Values) workflows.Message {
+			return &workflows.Waive{Path: exactField(v, "path"), Reason: v.Get("reason")}
+		}},
+}
+
+// actionForm is what the forms on a request's page need.
+type actionForm struct {
+	postedForm
+	// Key is new each time that the page is shown. A form that is sent twice takes effect once.
+	Key string
+}
+
+func newActionForm(form postedForm) actionForm { return actionForm{postedForm: form, Key: rand.Text()} }
+
+// actOn sends a form to a request's workflow, as the update that the REST route would send.
+func (s *server) actOn(find finder, actions map[string]pageAction) func(echo.Context, url.Values) (string, error) {
+	return func(c echo.Context, values url.Values) (string, error) {
+		r, err := find(c)
+		if err != nil {
+			return "", err
+		}
+		name := values.Get("do")
+		action, known := actions[name]
+		if !known {
+			return "", problem.New("do", "this page has no action %s; load it again", normal.Quote(name))
+		}
+		if action.needs != "" && normal.Blank(values.Get(action.needs)) {
+			return "", problem.Refuse(problem.BadOrMissingField, "%s", action.lacking)
+		}
+		// The whole form is the key: someone who goes back and writes something else means a second message.
+		key := ""
+		if values.Has("key") {
+			key = values.Encode()
+		}
+		_, err = s.send(c.Request().Context(), caller(c), r, action.message(values), key)
+		if refusal, refused := problem.AsRefusal(err); refused && refusal.Code == problem.InProgress {
+			return c.Request().URL.Path, nil // The page follows the work.
+		}
+		return c.Request().URL.Path + "?done=" + name, err
+	}
+}

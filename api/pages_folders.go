@@ -1,0 +1,214 @@
+package api
+
+import (
+	"context"
+	"net/url"
+	"path"
+
+	"github.com/google/uuid"
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/normal"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+// folderRow is a folder with its newest request, if it has had one.
+type folderRow struct {
+	models.Folder
+	Request *models.Request
+}
+
+// Label is the folder's name where it is now: one that came home to a taken name has another.
+func (f folderRow) Label() string { return folders.Location(f.Folder).Name }
+
+// FileCount is Files, for the templates' "count".
+func (f folderRow) FileCount() int { return int(f.Files) }
+
+type foldersView struct {
+	Folders     []folderRow
+	Used, Quota int64
+	Pager       pager
+	Form        postedForm
+}
+
+func (s *server) foldersPage(c echo.Context, form postedForm) error {
+	page, err := pageOfRows(c)
+	if err != nil {
+		return err
+	}
+	ctx, owner := c.Request().Context(), caller(c).Name
+	owned, total, err := s.DB.FoldersOf(ctx, owner, page)
+	if err != nil {
+		return err
+	}
+	view := foldersView{Quota: s.Folders.Limits.Quota, Pager: newPager(c, page, int(total)), Form: form}
+	if view.Folders, err = s.withRequests(ctx, owned...); err != nil {
+		return err
+	}
+	if view.Used, err = s.DB.BytesUsed(ctx, owner); err != nil {
+		return err
+	}
+	return s.render(c, form.status(), "folders", view)
+}
+
+func (s *server) withRequests(ctx context.Context, list ...models.Folder) ([]folderRow, error) {
+	ids := make([]uuid.UUID, len(list))
+	for i, f := range list {
+		ids[i] = f.ID
+	}
+	latest, err := s.DB.LatestRequests(ctx, ids...)
+	rows := make([]folderRow, len(list))
+	for i, f := range list {
+		rows[i] = folderRow{Folder: f, Request: latest[f.ID]}
+	}
+	return rows, err
+}
+
+func (s *server) makeFolder(c echo.Context, values url.Values) (string, error) {
+	f, err := s.Folders.Create(c.Request().Context(), caller(c), normal.Text(values.Get("name")))
+	return folderAddress(f.ID), err
+}
+
+func folderAddress(id uuid.UUID) string { return "/app/folders/" + id.String() }
+
+// folderView is what a folder's three pages share.
+type folderView struct {
+	folderRow
+	// Step is the page: "files", "metadata" or "checks".
+	Step string
+	// Own is false for a curator who looks at someone else's folder.
+	Own bool
+	// Closed says why the folder cannot be changed, or is nil.
+	Closed error
+	Form   postedForm
+}
+
+// Submitted reports whether the folder has a request that is open or minted.
+func (v folderView) Submitted() bool {
+	return v.Request != nil && (v.Request.Outcome == "" || v.Request.Outcome == models.Minted)
+}
+
+// RequestPage is the viewer's page for the folder's request.
+func (v folderView) RequestPage() string {
+	if v.Own {
+		return "/app/requests/" + v.Request.ID.String()
+	}
+	return "/app/review/" + v.Request.ID.String()
+}
+
+func (s *server) folderView(c echo.Context, step string, form postedForm) (folderView, error) {
+	f, err := s.pathFolder(c)
+	if err != nil {
+		return folderView{}, err
+	}
+	own := f.Owner == caller(c).Name
+	if !own && !caller(c).Curator {
+		return folderView{}, problem.Refuse(problem.Forbidden, "These pages are for the folder's owner and the curators. Published data is under Datasets.")
+	}
+	rows, err := s.withRequests(c.Request().Context(), f)
+	return folderView{folderRow: rows[0], Step: step, Own: own, Closed: folders.Writable(f, caller(c)), Form: form}, err
+}
+
+// fileTable is the dot of the "file-table" partial.
+type fileTable struct {
+	fileList
+	Folder    uuid.UUID
+	Deletable bool
+	Pager     pager
+}
+
+func (s *server) fileTable(c echo.Context, f models.Folder) (fileTable, error) {
+	page, err := pageOfRows(c)
+	if err != nil {
+		return fileTable{}, err
+	}
+	list, err := s.files(c.Request().Context(), f, page, false)
+	return fileTable{fileList: list, Folder: f.ID, Pager: newPager(c, page, list.Total)}, err
+}
+
+type filesView struct {
+	folderView
+	Table fileTable
+	// Deleted says that a file has just been deleted.
+	Deleted bool
+}
+
+func (s *server) filesPage(c echo.Context, form postedForm) error {
+	folder, err := s.folderView(c, "files", form)
+	if err != nil {
+		return err
+	}
+	view := filesView{folderView: folder, Deleted: c.QueryParam("done") == "delete"}
+	if view.Table, err = s.fileTable(c, folder.Folder); err != nil {
+		return err
+	}
+	view.Table.Deletable = folder.Closed == nil
+	return s.render(c, form.status(), "files", view)
+}
+
+func (s *server) removeFile(c echo.Context, values url.Values) (string, error) {
+	f, err := s.pathFolder(c)
+	if err != nil {
+		return "", err
+	}
+	change, err := s.Folders.Remove(c.Request().Context(), caller(c), f, exactField(values, "delete"))
+	if err != nil {
+		return "", err
+	}
+	s.noteChange(c.Request().Context(), change)
+	query := c.Request().URL.Query()
+	query.Set("done", "delete")
+	return folderAddress(f.ID) + "?" + query.Encode(), nil
+}
+
+// findingList is the dot of the "findings" partial.
+type findingList struct {
+	checkReport
+	// Waiver offers to waive suspected keys, and is nil for all but a curator who can.
+	Waiver *actionForm
+}
+
+type checksView struct {
+	folderView
+	Findings findingList
+	Types    []requestType
+	// Obstacles would have a submission refused.
+	Obstacles problem.List
+}
+
+func (s *server) checksPage(c echo.Context, form postedForm) error {
+	folder, err := s.folderView(c, "checks", form)
+	if err != nil {
+		return err
+	}
+	ctx, view := c.Request().Context(), checksView{folderView: folder, Types: s.offeredTypes()}
+	if view.Findings.checkReport, err = s.currentReport(ctx, folder.Folder); err != nil {
+		return err
+	}
+	if folder.Own && !folder.Submitted() {
+		_, _, err := s.Folders.Vet(ctx, caller(c), models.DOI, folder.ID)
+		if refusal, refused := problem.AsRefusal(err); refused {
+			view.Obstacles = refusal.Problems
+		} else if err != nil {
+			return err
+		}
+	}
+	return s.render(c, form.status(), "checks", view)
+}
+
+func (s *server) submitFolder(c echo.Context, values url.Values) (string, error) {
+	id, err := pathID(c)
+	if err != nil {
+		return "", err
+	}
+	r, err := s.submit(c.Request().Context(), caller(c), models.IdentifierType(values.Get("type")), id)
+	// A second click finds the first one's request, and slow staging goes on by itself.
+	if refusal, refused := problem.AsRefusal(err); refused && refusal.Request != "" {
+		return path.Join("/app/requests", refusal.Request), nil
+	} else if refused && refusal.Code == problem.InProgress {
+		return path.Join("/app/requests", refusal.ID), nil
+	}
+	return "/app/requests/" + r.ID.String() + "?done=submit", err
+}

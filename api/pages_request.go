@@ -1,0 +1,121 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/models"
+)
+
+// standing says in a few words where a request is. Tone is a class of the stylesheet.
+type standing struct{ Label, Tone string }
+
+func standingOf(r models.Request) standing {
+	switch {
+	case r.Outcome == models.Minted:
+		return standing{"Published", "good"}
+	case r.Outcome == models.Declined:
+		return standing{"Declined", "quiet"}
+	case r.Outcome == models.Cancelled:
+		return standing{"Cancelled", "quiet"}
+	case r.Turn == models.RequestersTurn:
+		return standing{"Changes requested", "warn"}
+	case r.Stage == models.Failed:
+		return standing{"Mint failed", "bad"}
+	case r.Turn == models.CuratorsTurn:
+		return standing{"With the curators", ""}
+	case r.Stage == models.Minting:
+		return standing{"Being minted", ""}
+	}
+	return standing{"Being moved", "quiet"}
+}
+
+// moment is one item of a timeline: an entry of the history, or the events between two entries.
+type moment struct {
+	Entry *models.Entry
+	// Who is the entry's author by full name. NewStatus says that the entry changed the status.
+	Who       string
+	NewStatus bool
+	Events    []models.Event
+}
+
+// requestView is what the requester's and the curators' pages share.
+type requestView struct {
+	Request  models.Request
+	Details  requestDetails
+	Timeline []moment
+	// Done reports the action that has just worked.
+	Done string
+	Form actionForm
+}
+
+// Working reports whether the machine has the request, so that the page will soon be out of date.
+func (v requestView) Working() bool { return v.Request.Outcome == "" && !v.Request.Stage.InReview() }
+
+// Heading names the dataset.
+func (v requestView) Heading() string { return cmp.Or(v.Request.Title, v.Request.FolderName) }
+
+func (s *server) requestView(ctx context.Context, viewer models.User, r models.Request, form postedForm) (view requestView, err error) {
+	view = requestView{Request: r, Form: newActionForm(form)}
+	if view.Details, err = s.details(ctx, viewer, r); err != nil {
+		return view, err
+	}
+	view.Timeline = timeline(view.Details.History, view.Details.Events)
+	names := map[string]string{}
+	for i, m := range view.Timeline {
+		if m.Entry == nil {
+			continue
+		}
+		by := m.Entry.UpdatedBy
+		if names[by] == "" {
+			user, err := s.DB.User(ctx, by)
+			if err != nil && !errors.Is(err, models.ErrNotFound) {
+				return view, err
+			}
+			names[by] = cmp.Or(user.FullName(), by)
+		}
+		view.Timeline[i].Who = names[by]
+	}
+	return view, nil
+}
+
+// timeline merges history and events by date. Mail has a section of its own, and is left out.
+func timeline(history []models.Entry, events []models.Event) (moments []moment) {
+	events = slices.DeleteFunc(slices.Clone(events), func(e models.Event) bool { return e.Kind == "mail" })
+	for i, entry := range history {
+		moments = append(moments, moment{Entry: &entry, NewStatus: i == 0 || history[i-1].Status != entry.Status})
+		n := 0
+		for n < len(events) && (i == len(history)-1 || events[n].Date <= history[i+1].Date) {
+			n++
+		}
+		if n > 0 {
+			moments, events = append(moments, moment{Events: events[:n]}), events[n:]
+		}
+	}
+	return moments
+}
+
+func (s *server) requestPage(c echo.Context, form postedForm) error {
+	r, err := s.ownRequest(c)
+	if err != nil && caller(c).Curator {
+		if theirs, err := s.anyRequest(c); err == nil { // A requester has passed their link on.
+			return c.Redirect(http.StatusSeeOther, "/app/review/"+theirs.ID.String())
+		}
+	}
+	if err != nil {
+		return err
+	}
+	view, err := s.requestView(c.Request().Context(), caller(c), r, form)
+	if err != nil {
+		return err
+	}
+	if view.Done = requesterActions[c.QueryParam("done")].done; c.QueryParam("done") == "submit" {
+		view.Done = "Your request has been submitted. You will get an email when a curator answers."
+	}
+	return s.render(c, form.status(), "request", view)
+}

@@ -1,0 +1,168 @@
+package api
+
+import (
+	"errors"
+	"io/fs"
+	"net/http"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+type queueView struct {
+	Requests []models.Request
+	Curators []models.User
+	Me       string
+	// Show, Assignee and Words are the filters as the form has them.
+	Show, Assignee, Words string
+	Pager                 pager
+	Form                  actionForm
+}
+
+// nobody is the queue's filter for unassigned requests. No account's name has a space.
+const nobody = "no one"
+
+func (s *server) queuePage(c echo.Context) error {
+	page, err := pageOfRows(c)
+	if err != nil {
+		return err
+	}
+	view := queueView{
+		Me: caller(c).Name, Show: c.QueryParam("show"), Form: newActionForm(postedForm{}),
+		Assignee: models.Clip(c.QueryParam("assignee"), 255), Words: models.Clip(c.QueryParam("q"), 200),
+	}
+	query := models.QueueQuery{Page: page, Words: view.Words, Ended: view.Show == "ended"}
+	if turn := models.Turn(view.Show); turn == models.CuratorsTurn || turn == models.RequestersTurn {
+		query.Turn = turn
+	}
+	if view.Assignee == nobody {
+		query.Assignee = new("")
+	} else if view.Assignee != "" {
+		query.Assignee = &view.Assignee
+	}
+	ctx := c.Request().Context()
+	requests, total, err := s.DB.Queue(ctx, query)
+	if err != nil {
+		return err
+	}
+	if view.Curators, err = s.DB.Curators(ctx); err != nil {
+		return err
+	}
+	view.Requests, view.Pager = requests, newPager(c, page, int(total))
+	return s.render(c, http.StatusOK, "queue", view)
+}
+
+type reviewView struct {
+	requestView
+	Curators []models.User
+	Statuses []models.StatusCode
+	Workflow string
+
+	// The rest is about the folder, and is zero once that has gone home.
+	Record   *datacite.Record
+	Table    fileTable
+	Findings findingList
+	Look     folders.Look
+	Preview  recordPreview
+	// Trouble says why the folder cannot be shown.
+	Trouble *problem.Refusal
+}
+
+// recordPreview is the record as the registrar will get it.
+type recordPreview struct {
+	XML string
+	// Cut says that XML is only the beginning.
+	Cut     bool
+	LeftOut problem.List
+}
+
+func (s *server) reviewPage(c echo.Context, form postedForm) error {
+	r, err := s.anyRequest(c)
+	if err != nil {
+		return err
+	}
+	ctx := c.Request().Context()
+	view := reviewView{Workflow: s.Site.Workflow(workflows.RequestWorkflowID(r.ID))}
+	var errs [4]error
+	view.requestView, errs[0] = s.requestView(ctx, caller(c), r, form)
+	view.Curators, errs[1] = s.DB.Curators(ctx)
+	view.Statuses, errs[2] = s.DB.StatusCodes(ctx)
+	if r.Stage.InReview() || r.Outcome == models.Minted {
+		errs[3] = s.reviewFolder(c, &view)
+	}
+	if refusal, refused := problem.AsRefusal(errs[3]); refused { // The request can still be answered or declined.
+		view.Trouble, view.Record, errs[3] = refusal, nil, nil
+	}
+	if err := errors.Join(errs[:]...); err != nil {
+		return err
+	}
+	view.Done = curatorActions[c.QueryParam("done")].done
+	return s.render(c, form.status(), "review", view)
+}
+
+// reviewFolder fills in the folder. The revision comes from the very metadata that is shown, and from a scan
+// made before the files are listed, so a mint can never name anything newer than the page.
+func (s *server) reviewFolder(c echo.Context, view *reviewView) error {
+	ctx, r := c.Request().Context(), view.Request
+	f, err := s.DB.Folder(ctx, r.FolderID)
+	if err != nil {
+		return err
+	}
+	described, err := s.Folders.Metadata(ctx, f)
+	if err != nil {
+		return err
+	}
+	view.Record, _, _ = described.Read()
+	if r.Stage.InReview() {
+		if view.Findings.checkReport, err = s.currentReport(ctx, f); err != nil {
+			return err
+		}
+		view.Findings.Waiver = &view.Form
+		if view.Look, err = s.look(c, f, r, described); err != nil {
+			return err
+		}
+		if view.Preview, err = s.recordPreview(c, r, described); err != nil {
+			return err
+		}
+	}
+	view.Table, err = s.fileTable(c, f)
+	return err
+}
+
+func (s *server) look(c echo.Context, f models.Folder, r models.Request, described folders.Metadata) (folders.Look, error) {
+	ctx := c.Request().Context()
+	look, err := s.Folders.Look(ctx, r, caller(c).Name, described)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return look, err
+	}
+	// Scans are only a cache, which an operator may have emptied.
+	files, err := s.Folders.Scan(ctx, f)
+	if err != nil {
+		return look, folders.Explain(err, folders.Location(f).Path())
+	}
+	defer files.Close()
+	return s.Folders.Look(ctx, r, caller(c).Name, described)
+}
+
+// recordPreview is zero for metadata that cannot be minted; the findings say why.
+func (s *server) recordPreview(c echo.Context, r models.Request, described folders.Metadata) (recordPreview, error) {
+	const mostBytes, mostNotes = 50_000, 100
+	record, changes, err := s.preview(c.Request().Context(), r)
+	if _, refused := problem.AsRefusal(err); refused {
+		return recordPreview{}, nil
+	}
+	if err != nil {
+		return recordPreview{}, err
+	}
+	xml, leftOut := record.XML(), append(changes, datacite.Uncarried(described.AVUs)...)
+	return recordPreview{
+		XML: strings.ToValidUTF8(string(xml[:min(len(xml), mostBytes)]), ""), Cut: len(xml) > mostBytes,
+		LeftOut: leftOut[:min(len(leftOut), mostNotes)],
+	}, nil
+}

@@ -1,0 +1,65 @@
+package models
+
+import (
+	"context"
+	"strings"
+
+	"github.com/google/uuid"
+	"gorm.io/gorm"
+)
+
+// QueueQuery selects requests for the curators' queue.
+type QueueQuery struct {
+	// Ended selects the requests that have an outcome, in place of the open ones.
+	Ended bool
+	// Turn and Assignee narrow the list when they are set. An empty Assignee means nobody.
+	Turn     Turn
+	Assignee *string
+	// Words is looked for in the title, the folder's name, the requester and the identifier.
+	Words string
+	Page
+}
+
+// Queue returns one page of the matching requests, and how many match in all. Open requests that wait
+// for a curator come first, the longest wait on top; ended ones come newest first.
+func (db *DB) Queue(ctx context.Context, q QueueQuery) (page []Request, total int64, err error) {
+	state, order := "stage <> 'archived' AND outcome = ''", "CASE turn WHEN 'curators' THEN 0 ELSE 1 END, turn_since, id"
+	if q.Ended {
+		state, order = "outcome <> ''", "date_updated DESC, id"
+	}
+	matching := func() *gorm.DB {
+		selected := db.query(ctx).Model(&Request{}).Where(state)
+		if q.Turn != NobodysTurn {
+			selected = selected.Where("turn = ?", q.Turn)
+		}
+		if q.Assignee != nil {
+			selected = selected.Where("assignee = ?", *q.Assignee)
+		}
+		literal := strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
+		for word := range strings.FieldsSeq(q.Words) {
+			selected = selected.Where("lower(title || ' ' || folder_name || ' ' || requester || ' ' || COALESCE(name, '')) LIKE lower(?) ESCAPE '!'",
+				"%"+literal.Replace(word)+"%")
+		}
+		return selected
+	}
+	if err := matching().Count(&total).Error; err != nil {
+		return nil, 0, err
+	}
+	page, err = all[Request](q.apply(matching().Order(order)))
+	return page, total, err
+}
+
+// LatestRequests returns the newest request of each of a page of folders that has had one.
+func (db *DB) LatestRequests(ctx context.Context, folders ...uuid.UUID) (map[uuid.UUID]*Request, error) {
+	requests, err := all[Request](db.query(ctx).Where("folder_id IN ?", folders).Order("date_submitted"))
+	latest := map[uuid.UUID]*Request{}
+	for _, r := range requests {
+		latest[r.FolderID] = &r
+	}
+	return latest, err
+}
+
+// UsersToSignIn returns the accounts that have a mail address, in any letter case, and are not disabled.
+func (db *DB) UsersToSignIn(ctx context.Context, email string) ([]User, error) {
+	return all[User](db.query(ctx).Where("lower(email) = lower(?) AND NOT disabled", email).Order("name"))
+}
