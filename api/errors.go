@@ -65,7 +65,7 @@ func (s *server) refusalFor(c echo.Context, err error) *problem.Refusal {
 	ctx := c.Request().Context()
 	switch {
 	case errors.Is(err, echo.ErrNotFound):
-		return problem.Refuse(problem.NotFound, "Nothing is at this address. /openapi.json lists the routes.")
+		return problem.Refuse(problem.NotFound, "Nothing is at this address. Check it for a slip; /openapi.json lists the API's routes.")
 	case errors.Is(err, echo.ErrMethodNotAllowed):
 		return problem.Refuse(problem.MethodNotAllowed, "This address takes %s.", c.Response().Header().Get(echo.HeaderAllow))
 	case !errors.Is(ctx.Err(), context.Canceled):

@@ -23,9 +23,6 @@ type folderRow struct {
 // Label is the folder's name where it is now: one that came home to a taken name has another.
 func (f folderRow) Label() string { return folders.Location(f.Folder).Name }
 
-// FileCount is Files, for the templates' "count".
-func (f folderRow) FileCount() int { return int(f.Files) }
-
 type foldersView struct {
 	Folders     []folderRow
 	Used, Quota int64

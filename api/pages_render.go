@@ -35,6 +35,7 @@ var pageFuncs = template.FuncMap{
 	"since":    func(m models.Millis) string { return strings.TrimSpace(humanize.RelTime(m.Time(), time.Now(), "", "")) },
 	"size":     func(bytes int64) string { return humanize.Bytes(uint64(max(bytes, 0))) },
 	"number":   func(n int) string { return humanize.Comma(int64(n)) },
+	"int":      func(n int64) int { return int(n) },
 	"count":    countOf,
 	"escape":   site.EscapePath,
 	"static":   staticAddress,
@@ -84,6 +85,7 @@ func navigation(user models.User, at string) []navLink {
 		links = append(links, navLink{Label: "Queue", Path: "/app/review"},
 			navLink{Label: "Relationships", Path: "/app/relationships"}, navLink{Label: "Temporal", Path: "/temporal/"})
 	}
+	at = strings.NewReplacer("/id/", "/datasets/", "/app/requests/", "/app/folders/").Replace(at) // These pages are reached from those.
 	for i, link := range links {
 		links[i].Current = strings.HasPrefix(at, link.Path)
 	}
