@@ -35,6 +35,8 @@ linters:
       rules:
         models:
           files: ["**/models/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/pidflow/pidflow/internal/crashpoint]
           deny:
             - {pkg: github.com/pidflow/pidflow/internal, desc: models stands alone}
         below-activities:

@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/datacite"
 	"github.com/pidflow/pidflow/internal/manifest"
 	"github.com/pidflow/pidflow/models"
@@ -129,5 +130,6 @@ func (a *Activities) archiveFile(id uuid.UUID, name string, write func(io.Writer
 	if err := errors.Join(write(buffered), buffered.Flush(), file.Sync(), file.Close()); err != nil {
 		return err
 	}
+	defer crashpoint.Around("rename")()
 	return os.Rename(file.Name(), filepath.Join(dir, name))
 }

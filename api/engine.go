@@ -12,6 +12,7 @@ import (
 	"go.temporal.io/sdk/temporal"
 
 	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/folders"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
@@ -69,6 +70,7 @@ func (s *server) send(ctx context.Context, user models.User, r models.Request, m
 }
 
 func (s *server) updateWithStart(ctx context.Context, r models.Request, input activities.Submission, update client.UpdateWorkflowOptions) (models.Request, error) {
+	defer crashpoint.Around("update")()
 	waiting, stop := context.WithTimeout(ctx, s.Wait)
 	defer stop()
 	update.WaitForStage = client.WorkflowUpdateStageCompleted
@@ -140,6 +142,7 @@ func (s *server) noteChange(ctx context.Context, change folders.Change) {
 	if !change.NeedsChecks {
 		return
 	}
+	defer crashpoint.Around("signal")()
 	ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer stop()
 	r, err := s.DB.RequestForFolder(ctx, change.Folder.ID)

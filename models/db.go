@@ -27,6 +27,8 @@ import (
 	"gorm.io/gorm/logger"
 	"modernc.org/sqlite"
 	sqlitelib "modernc.org/sqlite/lib"
+
+	"github.com/pidflow/pidflow/internal/crashpoint"
 )
 
 //go:embed migrations/*.sql
@@ -140,6 +142,7 @@ func (db *DB) Write(ctx context.Context, fn func(tx *DB) error) error {
 	if db.inTx {
 		return translate(fn(db))
 	}
+	defer crashpoint.Around("commit")()
 	if db.writer != nil {
 		select {
 		case db.writer <- struct{}{}:

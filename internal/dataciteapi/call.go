@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/registrar"
 	"github.com/pidflow/pidflow/models"
 )
@@ -97,6 +98,9 @@ func (c *Client) call(ctx context.Context, method string, about attributes) (att
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
+	if method != http.MethodGet {
+		defer crashpoint.Around("call to DataCite")()
+	}
 	req, err := c.newRequest(ctx, method, about)
 	if err != nil {
 		return attributes{}, err

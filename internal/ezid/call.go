@@ -11,6 +11,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/registrar"
 )
 
@@ -40,6 +41,9 @@ var refusalLines = map[int]string{
 func (c *Client) call(ctx context.Context, method, path string, record elements) (reply, error) {
 	ctx, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
+	if method != http.MethodGet {
+		defer crashpoint.Around("call to EZID")()
+	}
 	select {
 	case c.slots <- struct{}{}:
 		defer func() { <-c.slots }()

@@ -18,6 +18,8 @@ import (
 	"time"
 
 	"github.com/wneessen/go-mail/smtp"
+
+	"github.com/pidflow/pidflow/internal/crashpoint"
 )
 
 const (
@@ -84,6 +86,7 @@ func isLoopback(host string) bool {
 }
 
 func (s *smtpSender) Send(ctx context.Context, m Message) error {
+	defer crashpoint.Around("mail")()
 	msg, err := compose(m)
 	if err != nil {
 		return err

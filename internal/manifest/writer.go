@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/storage/safedir"
 )
 
@@ -94,6 +95,7 @@ func (w *writer) add(e Entry) error {
 
 // finish writes the indexes and puts the manifest in place durably.
 func (w *writer) finish(s Summary, examined bool) error {
+	defer crashpoint.Around("manifest")()
 	for _, offset := range w.offsets {
 		fmt.Fprintf(w.out, offsetFormat, offset)
 	}

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/storage/safedir"
 )
 
@@ -32,6 +33,7 @@ func (a Access) mode() fs.FileMode {
 // SetAccess implements Store. Ending the owner's write access takes ownership of the directory,
 // since its owner could open it again. Back in a home that is a Unix account's, it is returned.
 func (d *Disk) SetAccess(ctx context.Context, l Location, access Access) error {
+	defer crashpoint.Around("grant")()
 	return d.withParent(l, func(parent, dir safedir.Dir) error {
 		st, err := dir.Stat()
 		if err != nil {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/manifest"
 	"github.com/pidflow/pidflow/internal/storage/safedir"
 )
@@ -75,6 +76,7 @@ func makeArea(path string, perm fs.FileMode) error {
 
 // Create implements Store.
 func (d *Disk) Create(_ context.Context, l Location) (err error) {
+	defer crashpoint.Around("new folder")()
 	defer explain(l, &err)
 	parent, err := d.parent(l, true)
 	if err != nil {

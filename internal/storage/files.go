@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/manifest"
 	"github.com/pidflow/pidflow/internal/storage/safedir"
 )
@@ -60,6 +61,7 @@ func (d *Disk) Open(_ context.Context, l Location, path string) (content Content
 
 // Remove implements Store. It also removes a FIFO or device, which could not be published.
 func (d *Disk) Remove(_ context.Context, l Location, path string) (size int64, err error) {
+	defer crashpoint.Around("removal")()
 	dirs, name, err := splitExisting(path)
 	if err != nil {
 		return 0, err

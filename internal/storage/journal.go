@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/storage/safedir"
 )
 
@@ -72,6 +73,7 @@ func (d *Disk) openJournal(ctx context.Context, id uuid.UUID) (*journal, error) 
 
 // note appends a record that could be worked out again if a power cut lost it.
 func (j *journal) note(r record, p phase) error {
+	defer crashpoint.Around("journal entry")()
 	r.Phase = p
 	line, err := json.Marshal(r)
 	if err != nil {

@@ -42,7 +42,7 @@ func build(root string) (string, error) {
 	return path, buildTo(root, path, "./cmd/pidflow")
 }
 
-func buildTo(root, path, pkg string) error {
+func buildTo(root, path string, args ...string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func buildTo(root, path, pkg string) error {
 		return err
 	}
 	defer lock.Close()
-	cmd := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, pkg)
+	cmd := exec.Command("go", append([]string{"build", "-ldflags=-s -w", "-o", path}, args...)...)
 	cmd.Dir = root
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("go build: %w\n%s", err, out)
@@ -72,7 +72,7 @@ func noteSources(root string) error {
 // Command prepares pidflow with only the given settings, whatever the test's own environment has.
 func Command(ctx context.Context, t testing.TB, env []string, args ...string) *exec.Cmd {
 	t.Helper()
-	cmd := exec.CommandContext(ctx, Binary(t), args...)
+	cmd := exec.CommandContext(ctx, binaryFor(t, env), args...)
 	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PIDFLOW_") }), env...)
 	return cmd
 }

@@ -14,6 +14,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/pidflow/pidflow/internal/crashpoint"
 )
 
 // TempPrefix starts the name of every temporary entry. One that has been left alone for long is rubbish.
@@ -170,11 +172,13 @@ func (d Dir) SetModified(name string, t time.Time) error {
 
 // Replace renames an entry, over any file that has the new name.
 func (d Dir) Replace(name string, to Dir, newName string) error {
+	defer crashpoint.Around("rename")()
 	return call("rename", newName, func() error { return unix.Renameat(d.fd, name, to.fd, newName) })
 }
 
 // Rename renames a directory, and fails with fs.ErrExist if the new name is taken.
 func (d Dir) Rename(name string, to Dir, newName string) error {
+	defer crashpoint.Around("rename")()
 	err := call("rename", newName, func() error { return renameNoReplace(d.fd, name, to.fd, newName) })
 	if !errors.Is(err, unix.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
 		return err
