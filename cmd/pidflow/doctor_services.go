@@ -26,6 +26,12 @@ func (d *doctor) services() []outsideService {
 	for _, r := range d.wired.activities.Registrars {
 		services = append(services, outsideService{r.Type + " registrar", func(ctx context.Context) (string, error) { return d.tryRegistrar(ctx, r) }})
 	}
+	if d.settings.ORCID.set() {
+		services = append(services, outsideService{"ORCID", d.tryORCID})
+	}
+	if d.settings.COAR.set() {
+		services = append(services, outsideService{"Software Heritage", d.trySoftwareHeritage})
+	}
 	return services
 }
 
@@ -73,6 +79,20 @@ func (d *doctor) tryRegistrar(ctx context.Context, r registrar.Service) (string,
 		return "", problem.New("PIDFLOW_"+strings.ToUpper(name)+"_*", "%v", err)
 	}
 	return fmt.Sprintf("%s answers, for %s", r.Key, r.Prefix), nil
+}
+
+func (d *doctor) tryORCID(ctx context.Context) (string, error) {
+	if err := d.wired.activities.ORCID.Client.Check(ctx); err != nil {
+		return "", problem.New("PIDFLOW_ORCID_*", "%v", err)
+	}
+	return "it takes the client's credentials, and lets it notify", nil
+}
+
+func (d *doctor) trySoftwareHeritage(ctx context.Context) (string, error) {
+	if err := d.wired.activities.COAR.Sender.Check(ctx); err != nil {
+		return "", problem.New("PIDFLOW_SWH_*", "%v", err)
+	}
+	return "the inbox answers, and takes the token", nil
 }
 
 // tryIdentifiers finds the requests whose identifier is public though the database has them in review,

@@ -94,6 +94,14 @@ func (s Sender) Send(ctx context.Context, id string, body []byte) Outcome {
 	}
 }
 
+// Check tries the address and the token by listing the inbox, and sends nothing.
+func (s Sender) Check(ctx context.Context) error {
+	if a := s.call(ctx, http.MethodGet, s.Inbox, nil); a.err != nil || !a.stored() {
+		return errors.New(s.failure(Refused, a).Detail)
+	}
+	return nil
+}
+
 // confirm tells our own earlier delivery from another notification with the same id.
 // An inbox that will not show its copy is taken at its word.
 func (s Sender) confirm(ctx context.Context, id string, body []byte) Outcome {

@@ -202,6 +202,12 @@ func (c *Client) ownToken(ctx context.Context, scope string) (string, error) {
 	return token.AccessToken, nil
 }
 
+// Check tries the client's credentials and its right to notify, and touches no record.
+func (c *Client) Check(ctx context.Context) error {
+	_, err := c.ownToken(ctx, ScopeNotify)
+	return err
+}
+
 func (c *Client) oauth(ctx context.Context, path string, form url.Values) (reply, error) {
 	form.Set("client_id", c.config.ClientID)
 	form.Set("client_secret", c.config.ClientSecret)
