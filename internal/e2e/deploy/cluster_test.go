@@ -8,85 +8,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	temporal "go.temporal.io/sdk/client"
 
 	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/e2e/harness"
 	"github.com/pidflow/pidflow/internal/problem"
-	"github.com/pidflow/pidflow/internal/registrar/registrartest"
 	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/workflows"
 )
-
-// holdPublishing lets the registrar make each identifier public, and withholds its answer.
-func holdPublishing(ezid harness.EZID) {
-	ezid.SetRule(func(call registrartest.Call) registrartest.Fault {
-		if strings.Contains(call.Body, "_status: public") {
-			return registrartest.HangAfter
-		}
-		return registrartest.Pass
-	})
-}
-
-// mintUntilHeld returns once a mint waits for the registrar's answer. The channel gives the curator's.
-func mintUntilHeld(t *testing.T, curator harness.Caller, ezid harness.EZID, id uuid.UUID) <-chan error {
-	t.Helper()
-	holdPublishing(ezid)
-	answer := make(chan error, 1)
-	go func() {
-		answer <- curator.Client().Call(t.Context(), http.MethodPost, harness.Admin(id, "/ezid"), nil, nil)
-	}()
-	harness.Eventually(t, "the call to publish", func() bool { return ezid.Held() > 0 })
-	ezid.SetRule(nil)
-	return answer
-}
-
-// mintUnwatched is mintUntilHeld through the engine. An API that waits for the answer would start a lost workflow again itself.
-func mintUnwatched(t *testing.T, c *harness.Cluster, ezid harness.EZID, id uuid.UUID) {
-	t.Helper()
-	holdPublishing(ezid)
-	var order workflows.Mint
-	order.Sign(c.Grace.Name)
-	_, err := c.Engine().UpdateWorkflow(t.Context(), temporal.UpdateWorkflowOptions{
-		WorkflowID: workflows.RequestWorkflowID(id), UpdateName: order.Update(), Args: []any{order}, WaitForStage: temporal.WorkflowUpdateStageAccepted,
-	})
-	require.NoError(t, err)
-	harness.Eventually(t, "the call to publish", func() bool { return ezid.Held() > 0 })
-	ezid.SetRule(nil)
-}
-
-// requirePublished waits for a request to end with one identifier, which leads to its files.
-func requirePublished(t *testing.T, site *harness.Site, ezid harness.EZID, id uuid.UUID) client.Request {
-	t.Helper()
-	r := site.Grace.In(t).AwaitStage(id, models.Archived)
-	var held []string
-	for _, record := range ezid.Identifiers() {
-		if record.Elements["pidflow.request"] == id.String() {
-			held = append(held, record.Status+" "+strings.TrimPrefix(record.Name, "doi:"))
-		}
-	}
-	require.Equal(t, []string{"public " + r.PermanentID}, held)
-	for path, content := range harness.Files {
-		require.Equal(t, content, site.Anonymous.In(t).Get(harness.InFolder(r.Folder.ID, "/files/"+path)).OK().Body)
-	}
-	return r
-}
-
-func hasEvent(r client.Request, kind string) bool {
-	return slices.ContainsFunc(r.Events, func(e models.Event) bool { return e.Kind == kind })
-}
-
-func awaitReadiness(t *testing.T, caller harness.Caller, status int, parts ...*harness.Part) {
-	t.Helper()
-	for _, part := range parts {
-		harness.Eventually(t, "/readyz to answer "+http.StatusText(status), func() bool {
-			return caller.In(t).Get("http://"+part.Address+"/readyz").Status == status
-		})
-	}
-}
 
 func TestTwoAPIsAndTwoWorkersAreOneSite(t *testing.T) {
 	t.Parallel()
@@ -202,8 +132,6 @@ func TestAClusterOutlivesItsServices(t *testing.T) {
 	c.Mail.Restart()
 	worker.Restart()
 	assert.True(t, hasEvent(requirePublished(t, c.Site, ezid, r.ID), "resumed"))
-	harness.Eventually(t, "all owed mail", func() bool {
-		return !slices.ContainsFunc(c.Grace.Details(r.ID).Mails, func(m models.Mail) bool { return m.State != models.MailSent })
-	})
+	awaitAllMail(t, c.Site, r.ID)
 	assert.NotContains(t, api.Output()+worker.Output(), c.Postgres.Password)
 }

@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"errors"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -32,7 +33,13 @@ type Site struct {
 // Start serves a new site until the test ends. Settings are given as "PIDFLOW_NAME=value".
 func Start(t testing.TB, settings ...string) *Site {
 	t.Helper()
-	s := &Site{t: t, Data: t.TempDir(), Mail: mailtest.Start(t)}
+	return StartIn(t, t.TempDir(), settings...)
+}
+
+// StartIn is Start on a data folder that may hold a site already.
+func StartIn(t testing.TB, data string, settings ...string) *Site {
+	t.Helper()
+	s := &Site{t: t, Data: data, Mail: mailtest.Start(t)}
 	s.Env = append([]string{"PIDFLOW_DATA=" + s.Data, "PIDFLOW_LISTEN=127.0.0.1:0", "PIDFLOW_SMTP_URL=" + s.Mail.URL()}, settings...)
 	s.Restart()
 	s.Env = append(s.Env, "PIDFLOW_LISTEN="+strings.TrimPrefix(s.URL, "http://"))
@@ -80,11 +87,13 @@ func (s *Site) DB() *models.DB {
 	return db
 }
 
-// AddUser adds an account.
+// AddUser adds an account, unless the site has it, and gives it a new token.
 func (s *Site) AddUser(user models.User) Caller {
 	s.t.Helper()
 	db := s.DB()
-	require.NoError(s.t, db.AddUser(s.t.Context(), user))
+	if err := db.AddUser(s.t.Context(), user); !errors.Is(err, models.ErrDuplicate) {
+		require.NoError(s.t, err)
+	}
 	token, err := db.IssueToken(s.t.Context(), models.APIToken, user.Name, 0)
 	require.NoError(s.t, err)
 	return Caller{site: s, Name: user.Name, Token: token}
