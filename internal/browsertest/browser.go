@@ -84,12 +84,17 @@ func WaitText(ctx context.Context, t testing.TB, text string) string {
 // It does nothing when that is not set.
 func Screenshot(ctx context.Context, t testing.TB, name string) {
 	t.Helper()
+	save(ctx, t, name, chromedp.CaptureScreenshot())
+}
+
+func save(ctx context.Context, t testing.TB, name string, capture chromedp.Action[[]byte]) {
+	t.Helper()
 	dir := os.Getenv("PIDFLOW_TEST_SCREENSHOTS")
 	if dir == "" {
 		return
 	}
 	time.Sleep(500 * time.Millisecond) // Menus and dialogs fade in.
-	image, err := chromedp.Run(ctx, chromedp.CaptureScreenshot())
+	image, err := chromedp.Run(ctx, capture)
 	require.NoError(t, err)
 	require.NoError(t, os.MkdirAll(dir, 0o755))
 	require.NoError(t, os.WriteFile(filepath.Join(dir, name+".png"), image, 0o644))

@@ -50,6 +50,13 @@ func UserMetadata(ctx context.Context, t testing.TB, want string) string {
 		[...document.querySelectorAll("iframe")].map(frame => frame.contentDocument.body.innerText).join("\n"))`, strconv.Quote(want)))
 }
 
+// MetadataLink returns where the link with that text leads, on the open "User Metadata" tab.
+func MetadataLink(ctx context.Context, t testing.TB, label string) string {
+	t.Helper()
+	return await(ctx, t, fmt.Sprintf(`[...document.querySelectorAll("iframe")].flatMap(frame => [...frame.contentDocument.links]).find(a => a.innerText === %s).href`,
+		strconv.Quote(label)))
+}
+
 // Outcome is the answer to an order given in the web UI.
 type Outcome struct {
 	// Result is the JSON that an update returned. The UI shows it only in the history.

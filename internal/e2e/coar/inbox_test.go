@@ -238,7 +238,7 @@ func curatorsPage(t *testing.T, s *harness.Site, r client.Request) {
 	browsertest.Open(browser, t, s.URL+"/app/relationships")
 	browsertest.WaitText(browser, t, "Is cited by "+paper+" (A <b>paper</b>)")
 	browsertest.Type(browser, t, "textarea", "Thank you.")
-	browsertest.Screenshot(browser, t, "relationships")
+	browsertest.Inspect(browser, t, "relationships")
 	browsertest.ClickText(browser, t, "Accept")
 	browsertest.WaitText(browser, t, "No relationship is pending.")
 	settled(t, s, stored)

@@ -14,7 +14,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -175,28 +174,19 @@ func (l library) search(t *testing.T) {
 func (l library) browser(t *testing.T) {
 	ctx := browsertest.New(t)
 	console := browsertest.Console(ctx)
-	for _, screen := range []struct {
-		name          string
-		width, height int64
-	}{{"desktop", 1200, 1000}, {"phone", 375, 2000}} {
-		look := func(name, text string) {
-			browsertest.WaitText(ctx, t, text)
-			overflow, err := chromedp.Run(ctx, chromedp.Evaluate[int]("document.documentElement.scrollWidth - innerWidth"))
-			require.NoError(t, err)
-			assert.LessOrEqual(t, overflow, 0, "%s is wider than a %s", name, screen.name)
-			browsertest.Screenshot(ctx, t, name+"-"+screen.name)
-		}
-		require.NoError(t, chromedp.Do(ctx, chromedp.EmulateViewport(screen.width, screen.height)))
-		browsertest.Open(ctx, t, l.URL+"/datasets")
-		look("datasets", "2 datasets")
-		browsertest.ClickText(ctx, t, title)
-		look("landing-page", "One row for each plant.")
-		assert.Contains(t, browsertest.WaitText(ctx, t, "This is a test identifier."), "This is a new version of: "+l.ark.PermanentID)
-		browsertest.ClickText(ctx, t, "data/")
-		look("directory", fmt.Sprintf("%x", sha256.Sum256([]byte(harness.Files[oddFile]))))
-		browsertest.ClickText(ctx, t, l.ark.PermanentID)
-		look("earlier-version", dangerous)
+	look := func(name, text string) {
+		browsertest.WaitText(ctx, t, text)
+		browsertest.Inspect(ctx, t, name)
 	}
+	browsertest.Open(ctx, t, l.URL+"/datasets")
+	look("datasets", "2 datasets")
+	browsertest.ClickText(ctx, t, title)
+	look("landing-page", "One row for each plant.")
+	assert.Contains(t, browsertest.WaitText(ctx, t, "This is a test identifier."), "This is a new version of: "+l.ark.PermanentID)
+	browsertest.ClickText(ctx, t, "data/")
+	look("directory", fmt.Sprintf("%x", sha256.Sum256([]byte(harness.Files[oddFile]))))
+	browsertest.ClickText(ctx, t, l.ark.PermanentID)
+	look("earlier-version", dangerous)
 	assert.Empty(t, console())
 }
 

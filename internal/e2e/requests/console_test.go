@@ -64,6 +64,11 @@ func TestACuratorMintsInTheTemporalWebUI(t *testing.T) {
 		assert.Contains(t, details, want)
 	}
 
+	browsertest.Open(ctx, t, browsertest.MetadataLink(ctx, t, "Open the review page"))
+	browsertest.WaitText(ctx, t, "What the registrar will get")
+	browsertest.ClickText(ctx, t, "Open the workflow in Temporal")
+	browsertest.UserMetadata(ctx, t, "Heights of maize")
+
 	assert.Empty(t, browsertest.SendUpdate(ctx, t, "set-status", `{"status": "Approved", "by": "ada"}`).Refusal)
 	assert.Contains(t, browsertest.SendUpdate(ctx, t, "mint", `{"revision": "0000"}`).Refusal, "has changed since")
 	assert.Empty(t, browsertest.SendUpdate(ctx, t, "mint", `{}`).Refusal)
