@@ -18,6 +18,7 @@ import (
 
 	"github.com/pidflow/pidflow/internal/datacite"
 	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/notify"
 	"github.com/pidflow/pidflow/internal/site"
 	"github.com/pidflow/pidflow/internal/storage"
 	"github.com/pidflow/pidflow/models"
@@ -44,6 +45,7 @@ func newShelf(t testing.TB) shelf {
 		DB: db, Folders: &folders.Service{DB: db, Store: store, Records: filepath.Join(dir, "records")},
 		Site: site.Site{Name: "Library", URL: "https://data.example.org"}, Log: slog.New(slog.DiscardHandler),
 	}}}
+	s.COAR.Notify = &notify.Service{Site: s.Site}
 	s.routes.HTTPErrorHandler = s.answerError
 	s.routeLanding(s.routes)
 	return s

@@ -3,9 +3,11 @@ package cite_test
 import (
 	"encoding/json"
 	"encoding/xml"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -63,7 +65,7 @@ func TestPybtexReadsBibTeX(t *testing.T) {
 	}
 	require.NoError(t, yaml.Unmarshal(text, &file))
 	require.Len(t, file.Entries, 1)
-	entry := file.Entries["10.5072_FK2_A"]
+	entry := slices.Collect(maps.Values(file.Entries))[0] // Some releases of pybtex lower the key's case.
 	assert.Equal(t, []person{{"Zoë", "Müller-Łęcka", ""}, {"", "{Food and Agriculture Office, Rome}", ""}, {"Martin", "King", "Jr."}, {"", "{李明}", ""}}, entry.Author)
 	assert.Equal(t, `{Größe of \textbraceleft{}DNA \& 100\% of a\_b </script>}`, entry.Title)
 	assert.Equal(t, "2024", entry.Year)
@@ -90,7 +92,8 @@ func TestBibutilsReadsRIS(t *testing.T) {
 	assert.Equal(t, "One } ER - @misc{two,", reference.Abstract)
 	require.Len(t, reference.Names, 4)
 	assert.Equal(t, []string{"Zoë", "Müller-Łęcka"}, reference.Names[0].Parts)
-	assert.Equal(t, []string{"Food & Agriculture Office Rome"}, reference.Names[1].Parts)
+	// It also ignores the final comma and looks for a given name, but the words stay in one name and in order.
+	assert.Equal(t, "Food & Agriculture Office Rome", strings.Join(reference.Names[1].Parts, " "))
 }
 
 func TestCSL(t *testing.T) {
