@@ -61,6 +61,7 @@ func (a *Activities) archiveDataset(ctx context.Context, r models.Request) error
 		return err
 	}
 	return errors.Join(
+		a.Folders.WriteBack(ctx, r.FolderID, avus),
 		a.archiveFile(r.ID, "manifest-sha256.txt", files.WriteSHA256Sums),
 		a.archiveFile(r.ID, "avus.json", asJSON(avuDocument{AVUs: avus})),
 		a.archiveFile(r.ID, "datacite.xml", func(w io.Writer) error {

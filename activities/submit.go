@@ -76,6 +76,7 @@ func storeRequest(ctx context.Context, tx *models.DB, r models.Request) error {
 	_, err = tx.ChangeFolder(ctx, r.FolderID, func(_ *models.DB, f *models.Folder) error {
 		key := storage.NameKey(f.Name)
 		f.NameKey, f.NextArea, f.Locked = &key, models.Staging, true
+		f.Owner = r.Requester // In CyVerse's data store a folder can have several.
 		return nil
 	})
 	return err

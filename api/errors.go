@@ -10,6 +10,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
 )
 
 // statusOf maps each error code to its HTTP status.
@@ -68,6 +69,9 @@ func (s *server) refusalFor(c echo.Context, err error) *problem.Refusal {
 		return problem.Refuse(problem.NotFound, "Nothing is at this address. Check it for a slip; /openapi.json lists the API's routes.")
 	case errors.Is(err, echo.ErrMethodNotAllowed):
 		return problem.Refuse(problem.MethodNotAllowed, "This address takes %s.", c.Response().Header().Get(echo.HeaderAllow))
+	case errors.Is(err, storage.ErrUnavailable):
+		s.Log.WarnContext(ctx, "request failed", "method", c.Request().Method, "route", c.Path(), "error", err)
+		return problem.Refuse(problem.Unavailable, "CyVerse's data store is not answering. It is safe to try again later.")
 	case !errors.Is(ctx.Err(), context.Canceled):
 		s.Log.ErrorContext(ctx, "request failed", "method", c.Request().Method, "route", c.Path(), "error", err)
 	}

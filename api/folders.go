@@ -43,13 +43,13 @@ func (s *server) folderObject(ctx context.Context, viewer models.User, f models.
 	}, nil
 }
 
-// folderOrNull returns nil for a folder that is gone or that the viewer may not read.
+// folderOrNull returns nil for a folder that is gone or out of reach, or that the viewer may not read.
 func (s *server) folderOrNull(ctx context.Context, viewer models.User, f models.Folder) (*folderObject, error) {
 	if f.Permission(viewer) == models.NoAccess {
 		return nil, nil
 	}
 	object, err := s.folderObject(ctx, viewer, f)
-	if _, gone := problem.AsRefusal(err); gone {
+	if _, gone := problem.AsRefusal(err); gone || errors.Is(err, storage.ErrUnavailable) {
 		return nil, nil
 	}
 	return object, err
@@ -200,6 +200,9 @@ func (s *server) stat(ctx context.Context, viewer models.User, id uuid.UUID, nee
 // folderAt finds a folder by its path. Names can be guessed, so one that the viewer may not read does not exist.
 func (s *server) folderAt(ctx context.Context, viewer models.User, path string) (uuid.UUID, error) {
 	path = strings.TrimSuffix(path, "/")
+	if s.Folders.DataStore != nil {
+		return s.Folders.InDataStoreAt(ctx, viewer, path)
+	}
 	f, err := models.Folder{}, models.ErrNotFound
 	switch parts := strings.Split(path, "/"); {
 	case !models.Storable(path):

@@ -35,6 +35,7 @@ type Folder struct {
 	Owner string
 	Name  string
 	Area  Area
+	Dirs
 	// NextArea is where the folder is moving to, or empty.
 	NextArea Area
 	// HomeName claims a name in the owner's home while the folder is there or on its way there.

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"log/slog"
 	"net/http"
 	netmail "net/mail"
@@ -22,7 +21,6 @@ import (
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/secret"
 	"github.com/pidflow/pidflow/internal/site"
-	"github.com/pidflow/pidflow/internal/storage"
 	"github.com/pidflow/pidflow/models"
 )
 
@@ -137,11 +135,11 @@ func (l limitSettings) limits() folders.Limits {
 }
 
 func (a *app) wireFolders() error {
-	disk, err := storage.NewDisk(a.path("storage"))
+	store, dataStore, err := a.openStorage(context.Background())
 	if err != nil {
-		return fmt.Errorf("open the storage: %w", err)
+		return err
 	}
-	service := &folders.Service{DB: a.db, Store: disk, Records: a.path("records"), Publisher: a.site.Name, Limits: a.settings.Limits.limits()}
+	service := &folders.Service{DB: a.db, Store: store, DataStore: dataStore, Records: a.path("records"), Publisher: a.site.Name, Limits: a.settings.Limits.limits()}
 	a.api.Folders, a.activities.Folders = service, service
 	return nil
 }

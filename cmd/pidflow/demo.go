@@ -83,7 +83,7 @@ func (a *app) claimForDemo(ctx context.Context) error {
 	}{
 		{"PIDFLOW_DATABASE_URL", s.DatabaseURL != ""}, {"PIDFLOW_TEMPORAL_ADDRESS", s.Temporal.Address != ""},
 		{"PIDFLOW_SMTP_URL", s.SMTPURL != ""}, {"PIDFLOW_EZID_* and other registrars", s.Registrars.set()},
-		{"PIDFLOW_ORCID_*", s.ORCID.set()}, {"PIDFLOW_SWH_*", s.COAR.set()},
+		{"PIDFLOW_ORCID_*", s.ORCID.set()}, {"PIDFLOW_SWH_*", s.COAR.set()}, {"PIDFLOW_DATA_INFO_*", s.DataInfo.set()},
 	} {
 		if service.set {
 			problems.Add(service.setting, "the demo uses only the sandbox, never a real service; unset it")

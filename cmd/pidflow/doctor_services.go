@@ -23,6 +23,9 @@ type outsideService struct {
 
 func (d *doctor) services() []outsideService {
 	services := []outsideService{{"Mail", d.tryMail}}
+	if d.settings.DataInfo.set() {
+		services = append(services, outsideService{"Data store", d.tryDataStore})
+	}
 	for _, r := range d.wired.activities.Registrars {
 		services = append(services, outsideService{r.Type + " registrar", func(ctx context.Context) (string, error) { return d.tryRegistrar(ctx, r) }})
 	}

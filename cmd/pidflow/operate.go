@@ -46,6 +46,9 @@ func backupCommand() *cobra.Command {
 			if err != nil {
 				return fmt.Errorf("no backup was made: %w", err)
 			}
+			if a.settings.DataInfo.set() {
+				report.Notes = append(report.Notes, "the folders are in CyVerse's data store, and are not in this backup")
+			}
 			for _, note := range report.Notes {
 				fmt.Fprintln(cmd.ErrOrStderr(), "Note:", note)
 			}

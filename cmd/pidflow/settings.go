@@ -46,6 +46,7 @@ type settings struct {
 	Process    processSettings
 	Temporal   temporalSettings
 	Registrars registrarSettings
+	DataInfo   dataInfoSettings
 	ORCID      orcidSettings
 	COAR       coarSettings
 }

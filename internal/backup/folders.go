@@ -59,6 +59,9 @@ func (c *copier) addFolders(ctx context.Context) error {
 
 // addFolder stores a folder under a name, from wherever it is now. Its next move waits meanwhile.
 func (c *copier) addFolder(ctx context.Context, f models.Folder, name string) error {
+	if f.InDataStore() {
+		return nil
+	}
 	found := false
 	err := c.disk.Hold(ctx, f.ID, folders.Location(f), func(at storage.Location, dir safedir.Dir) error {
 		found = true

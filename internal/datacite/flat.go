@@ -18,6 +18,9 @@ func topField(name string) *field {
 	return recordShape.byKey[key]
 }
 
+// InRecord reports whether a top-level AVU is one of the record's fields.
+func InRecord(avu AVU) bool { return topField(avu.Attr) != nil }
+
 // Modernize rewrites the old flat form as the nested one, without changing avus. Besides the datacite.*
 // names, that form has children standing after their parent, as alternateIdentifierType does.
 func Modernize(avus []AVU) []AVU {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/pidflow/pidflow/internal/datainfo"
 	"github.com/pidflow/pidflow/internal/metadata"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/storage"
@@ -28,6 +29,8 @@ type Limits struct {
 type Service struct {
 	DB    *models.DB
 	Store storage.Store
+	// DataStore is Store, if that is CyVerse's data store. Otherwise it is nil.
+	DataStore *datainfo.Store
 	// Records is the directory for manifests and archived requests. It is never served.
 	Records string
 	// Publisher is put into metadata whose format has no place for one.
@@ -40,6 +43,9 @@ func Location(f models.Folder) storage.Location { return LocationIn(f, f.Area) }
 
 // LocationIn returns a folder's place in an area.
 func LocationIn(f models.Folder, area models.Area) storage.Location {
+	if f.InDataStore() {
+		return inDataStore(f, area)
+	}
 	if area != models.Home {
 		return storage.Location{Area: storage.Area(area), Name: f.Name}
 	}
@@ -64,6 +70,9 @@ func (s *Service) Locate(ctx context.Context, f models.Folder) storage.Location 
 func (s *Service) Create(ctx context.Context, owner models.User, name string) (models.Folder, error) {
 	if err := storage.CheckName(name); err != nil {
 		return models.Folder{}, err
+	}
+	if s.DataStore != nil {
+		return s.adoptNamed(ctx, owner, name)
 	}
 	f, err := s.DB.AddHomeFolder(ctx, owner.Name, name)
 	if err != nil {
@@ -98,7 +107,7 @@ func (s *Service) recount(ctx context.Context, id uuid.UUID, files int, bytes in
 
 // Readable returns a folder that the user may read.
 func (s *Service) Readable(ctx context.Context, user models.User, id uuid.UUID) (models.Folder, error) {
-	f, err := s.DB.Folder(ctx, id)
+	f, err := s.find(ctx, user, id)
 	missing := errors.Is(err, models.ErrNotFound)
 	about := problem.Context{User: user.Name, FolderID: id.String()}
 	switch {

@@ -24,6 +24,8 @@ type Metadata struct {
 	Unreadable problem.List
 	// wholeAVUs says that the source's format can hold any AVU.
 	wholeAVUs bool
+	// outage is set when File could not be read through no fault of its own.
+	outage error
 }
 
 // Read returns the typed record with every error and warning about it.
@@ -49,7 +51,7 @@ func (m Metadata) read() (record *datacite.Record, errs, warnings problem.List) 
 func (s *Service) Metadata(ctx context.Context, f models.Folder) (Metadata, error) {
 	stored, err := s.DB.Metadata(ctx, f.ID)
 	if errors.Is(err, models.ErrNotFound) {
-		return s.metadataFromFile(ctx, s.Locate(ctx, f))
+		return s.unsetMetadata(ctx, f)
 	}
 	if err != nil {
 		return Metadata{}, err
@@ -63,7 +65,8 @@ func (s *Service) metadataFromFile(ctx context.Context, at storage.Location) (Me
 	if err != nil {
 		return Metadata{}, Explain(err, at.Path())
 	}
-	return FindMetadata(names, func(name string) (io.ReadCloser, error) { return s.Store.Open(ctx, at, name) }, s.Publisher, s.Limits.Metadata), nil
+	found := FindMetadata(names, func(name string) (io.ReadCloser, error) { return s.Store.Open(ctx, at, name) }, s.Publisher, s.Limits.Metadata)
+	return found, found.outage
 }
 
 // FindMetadata reads the best metadata file among a directory's top-level files, if there is one.
@@ -80,6 +83,9 @@ func FindMetadata(names []string, open func(name string) (io.ReadCloser, error),
 		found, err = ParseMetadata(name, file, publisher, limits)
 	}
 	found.File = name
+	if errors.Is(err, storage.ErrUnavailable) {
+		found.outage = err
+	}
 	if list, ok := errors.AsType[problem.List](err); ok {
 		found.Unreadable = inFile(name, list)
 	} else if err != nil {
@@ -135,6 +141,9 @@ func (s *Service) Describe(ctx context.Context, user models.User, f models.Folde
 // SetMetadata replaces a folder's AVUs. They need not be complete or valid until the folder is submitted.
 // With none, the folder is described by a file in it again.
 func (s *Service) SetMetadata(ctx context.Context, user models.User, f models.Folder, avus []datacite.AVU) (Change, error) {
+	if s.DataStore != nil {
+		return s.setInDataStore(ctx, user, f, avus)
+	}
 	encoded := EncodeAVUs(avus)
 	return s.write(ctx, user, f, func(tx *models.DB, f *models.Folder) error {
 		if len(avus) == 0 {

@@ -148,5 +148,9 @@ func (s *Service) TakenOnDisk(ctx context.Context, area models.Area, name string
 	if taken == "" || err != nil {
 		return "", err
 	}
-	return storage.Location{Area: storage.Area(area), Name: taken}.Path(), nil
+	at := storage.Location{Area: storage.Area(area), Name: taken}
+	if s.DataStore != nil {
+		at.Parent = s.DataStore.Dir(at.Area)
+	}
+	return at.Path(), nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/pidflow/pidflow/internal/datainfo"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/storage"
 	"github.com/pidflow/pidflow/models"
@@ -53,6 +54,9 @@ type Stored struct {
 
 // Put streams a file into a folder. It appears whole or not at all.
 func (s *Service) Put(ctx context.Context, user models.User, f models.Folder, in Incoming) (Stored, error) {
+	if s.DataStore != nil {
+		return Stored{}, datainfo.NoUploads()
+	}
 	if err := storage.CheckPath(in.Path); err != nil {
 		return Stored{}, err
 	}

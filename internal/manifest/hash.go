@@ -8,7 +8,6 @@ import (
 	"hash"
 	"io"
 	"io/fs"
-	"os"
 	"syscall"
 
 	"github.com/pidflow/pidflow/internal/storage/safedir"
@@ -91,7 +90,7 @@ func (h *hasher) attempt(ctx context.Context, dir safedir.Dir, name, path string
 }
 
 // read hashes e.Size bytes, and shows them to Examine on the way.
-func (h *hasher) read(ctx context.Context, f *os.File, e *Entry) error {
+func (h *hasher) read(ctx context.Context, f io.Reader, e *Entry) error {
 	h.sum.Reset()
 	left := e.Size
 	var err error

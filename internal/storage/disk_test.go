@@ -206,7 +206,7 @@ func TestLinksAreNeverFollowed(t *testing.T) {
 		_, err = put(t, d, home, path, "x")
 		assert.ErrorIs(t, err, ErrNotAFile, path)
 	}
-	for _, l := range []Location{{Home, "ada", "link"}, {Home, "bob", "maize"}} {
+	for _, l := range []Location{{Area: Home, Owner: "ada", Name: "link"}, {Area: Home, Owner: "bob", Name: "maize"}} {
 		_, openErr := d.Open(ctx, l, "secret")
 		_, removeErr := d.Remove(ctx, l, "secret")
 		_, scanErr := d.Scan(ctx, l, manifest.Options{})
@@ -217,7 +217,7 @@ func TestLinksAreNeverFollowed(t *testing.T) {
 	var list problem.List
 	_, err = d.Open(ctx, home, "../link/secret")
 	assert.ErrorAs(t, err, &list)
-	assert.ErrorAs(t, d.Create(ctx, Location{Home, "..", "staging"}), &list)
+	assert.ErrorAs(t, d.Create(ctx, Location{Area: Home, Owner: "..", Name: "staging"}), &list)
 	_, err = d.Remove(ctx, home, "out/secret")
 	assert.ErrorIs(t, err, ErrNotAFile)
 	_, err = d.Remove(ctx, home, "file")

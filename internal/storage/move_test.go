@@ -57,7 +57,7 @@ func TestMoveBackAndForth(t *testing.T) {
 	onBothLayouts(t, func(t *testing.T, d *Disk) {
 		want, at := fill(t, d), home
 		var pulses atomic.Int32
-		for _, to := range []Location{staged, curated, staged, {Home, "ada", "maize (2)"}, staged, home} {
+		for _, to := range []Location{staged, curated, staged, {Area: Home, Owner: "ada", Name: "maize (2)"}, staged, home} {
 			var wg sync.WaitGroup
 			for range 3 {
 				wg.Go(func() { assert.NoError(t, d.Move(t.Context(), folderID, at, to, func() { pulses.Add(1) })) })
@@ -121,7 +121,7 @@ func TestMoveRefusals(t *testing.T) {
 			assert.Equal(t, []string{"maize"}, entries(t, onDisk(d, staged, "..")))
 		}
 		d.reached = func(string) {}
-		assert.ErrorIs(t, d.Move(ctx, uuid.New(), Location{Home, "ada", "gone"}, staged, nil), ErrNotFound)
+		assert.ErrorIs(t, d.Move(ctx, uuid.New(), Location{Area: Home, Owner: "ada", Name: "gone"}, staged, nil), ErrNotFound)
 		require.NoError(t, os.Remove(onDisk(d, staged, "")))
 
 		require.NoError(t, d.Move(ctx, folderID, home, staged, nil))

@@ -84,16 +84,20 @@ func nameFault(name string) string {
 	return ""
 }
 
-// splitExisting splits the path of a file that may have been put on disk directly, under a name
+// CheckExistingPath is for the path of a file that may have been put in a folder directly, under a name
 // that CheckPath would refuse. It refuses only what could leave the folder.
-func splitExisting(path string) (dirs []string, name string, err error) {
-	segments := strings.Split(path, "/")
-	for _, s := range segments {
+func CheckExistingPath(path string) error {
+	for s := range strings.SplitSeq(path, "/") {
 		if s == "" || s == "." || s == ".." || strings.ContainsRune(s, 0) {
-			return nil, "", CheckPath(path)
+			return CheckPath(path)
 		}
 	}
-	return segments[:len(segments)-1], segments[len(segments)-1], nil
+	return nil
+}
+
+func splitExisting(path string) (dirs []string, name string, err error) {
+	segments := strings.Split(path, "/")
+	return segments[:len(segments)-1], segments[len(segments)-1], CheckExistingPath(path)
 }
 
 func (l Location) check() error {

@@ -30,20 +30,26 @@ const (
 // Location is where a folder is.
 type Location struct {
 	Area Area
-	// Owner is used only for Home.
+	// Owner is used on disk only for Home.
 	Owner string
 	Name  string
+	// ID and Parent are set only in CyVerse's data store: the folder's UUID, and the directory that holds it.
+	ID     uuid.UUID `json:"-"`
+	Parent string    `json:"-"`
 }
 
 // Path returns the location as users see it, such as "/home/ada/maize" or "/staging/maize".
 func (l Location) Path() string {
+	if l.Parent != "" {
+		return l.Parent + "/" + l.Name
+	}
 	if l.Area == Home {
 		return "/home/" + l.Owner + "/" + l.Name
 	}
 	return "/" + string(l.Area) + "/" + l.Name
 }
 
-// Access says who besides pidflow may reach a folder on disk.
+// Access says who besides pidflow may reach a folder.
 type Access struct{ OwnerWrites, Public bool }
 
 // The errors that callers tell apart, with errors.Is. A bad name or path gives a problem.List.
@@ -54,6 +60,8 @@ var (
 	ErrNotAFile = safedir.ErrWrongKind
 	ErrTooLarge = errors.New("the file is too large")
 	ErrFull     = errors.New("the disk is full")
+	// ErrUnavailable means that a store on another machine gave no clear answer. It says nothing about the folder.
+	ErrUnavailable = errors.New("the data store is not answering")
 	// ErrCannotClose means that a folder belongs to another account, and pidflow is not root.
 	ErrCannotClose = errors.New("the folder belongs to another account, so pidflow cannot close it")
 )
@@ -106,7 +114,7 @@ type Store interface {
 	// finishes the same move. It gives ErrExists if the destination is something else, and
 	// ErrNotFound if the source is gone. It calls progress, which may be nil, twice a second.
 	Move(ctx context.Context, id uuid.UUID, from, to Location, progress func()) error
-	// SetAccess sets the mode of the top directory.
+	// SetAccess sets who may reach the folder: on disk, by the mode of its top directory.
 	SetAccess(ctx context.Context, l Location, access Access) error
 	// List returns a page of the files at all depths, in byte order of path.
 	List(ctx context.Context, l Location, offset, limit int) (page []File, total int, err error)

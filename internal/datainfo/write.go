@@ -1,0 +1,26 @@
+package datainfo
+
+import (
+	"context"
+	"io"
+
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+)
+
+// NoUploads is the answer to every attempt to add or delete a file.
+func NoUploads() error {
+	return problem.Refuse(problem.NotWriteable, "This site keeps its folders in CyVerse's data store, and takes no uploads. "+
+		"Make folders and add or delete files with CyVerse's own tools, such as the Discovery Environment or GoCommands.")
+}
+
+// Create implements storage.Store by refusing.
+func (*Store) Create(context.Context, storage.Location) error { return NoUploads() }
+
+// Receive implements storage.Store by refusing.
+func (*Store) Receive(context.Context, io.Reader, int64) (storage.Upload, error) {
+	return nil, NoUploads()
+}
+
+// Remove implements storage.Store by refusing.
+func (*Store) Remove(context.Context, storage.Location, string) (int64, error) { return 0, NoUploads() }

@@ -1,0 +1,156 @@
+package folders
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"path"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/datainfo"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// inDataStore is LocationIn for a folder in CyVerse's data store. A move there cannot rename,
+// so a folder whose place at home is taken returns into a directory of its own.
+func inDataStore(f models.Folder, area models.Area) storage.Location {
+	l := storage.Location{Area: storage.Area(area), Owner: f.Owner, Name: f.Name, ID: f.ID, Parent: f.HomeDir}
+	switch {
+	case area == models.Staging:
+		l.Parent = f.StagingDir
+	case area == models.Curated:
+		l.Parent = f.CuratedDir
+	case f.HomeName != nil && *f.HomeName != f.Name:
+		l.Parent += "/" + *f.HomeName + " returned"
+	}
+	return l
+}
+
+// find returns a folder's record. Until it is submitted, a folder in the data store can be moved, renamed
+// and given away there, so its record is first made or renewed from what the data store shows to this user.
+func (s *Service) find(ctx context.Context, user models.User, id uuid.UUID) (models.Folder, error) {
+	f, err := s.DB.Folder(ctx, id)
+	unsubmitted := errors.Is(err, models.ErrNotFound) || err == nil && f.Area == models.Home && !f.Locked
+	if s.DataStore == nil || user.Anonymous() || !unsubmitted {
+		return f, err
+	}
+	item, err := s.DataStore.ByID(ctx, user.Name, id)
+	if err != nil {
+		return f, unseen(err, user, id.String())
+	}
+	return s.adopt(ctx, user, item)
+}
+
+// unseen explains why the data store does not show something to a user.
+func unseen(err error, user models.User, what string) error {
+	about := problem.Context{User: user.Name}
+	switch {
+	case errors.Is(err, datainfo.ErrNotAUser):
+		return problem.Refuse(problem.NotReadable, "CyVerse's data store has no account %q. Ask the site's operator to name your account as it is named there.", user.Name).With(about)
+	case errors.Is(err, fs.ErrPermission):
+		return problem.Refuse(problem.NotReadable, "You have no access to this folder.").With(about)
+	case errors.Is(err, storage.ErrNotFound):
+		return problem.Refuse(problem.DoesNotExist, "CyVerse's data store has no folder %q. Make it and fill it with CyVerse's own tools, "+
+			"such as the Discovery Environment or GoCommands, and then try again.", what).With(about)
+	}
+	return err
+}
+
+// adopt records a folder at home as the user's, if they own it.
+func (s *Service) adopt(ctx context.Context, user models.User, item datainfo.Item) (models.Folder, error) {
+	about := problem.Context{User: user.Name, FolderID: item.ID.String()}
+	switch {
+	case item.Permission != models.Own:
+		return models.Folder{}, problem.New("folder", "it belongs to someone else; only an owner can ask for an identifier").Refuse(problem.NotOwner).With(about)
+	case !item.IsDir():
+		return models.Folder{}, problem.New("folder", "%s is a file; give the folder that holds the data", item.Path).Refuse(problem.BadOrMissingField).With(about)
+	case !s.DataStore.Movable(item.Path):
+		return models.Folder{}, problem.New("folder", "%s cannot be submitted; give a folder inside a home, clear of staging and curated", item.Path).
+			Refuse(problem.BadOrMissingField).With(about)
+	}
+	seen := models.Folder{
+		ID: item.ID, Owner: user.Name, Name: path.Base(item.Path), Area: models.Home, Dirs: s.DataStore.DirsOf(item.Path),
+		Created: item.Created, Modified: item.Modified,
+	}
+	if err := storage.CheckName(seen.Name); err != nil {
+		return models.Folder{}, err
+	}
+	if err := s.DB.AddFolder(ctx, seen); err != nil {
+		return models.Folder{}, err
+	}
+	return s.DB.ChangeFolder(ctx, item.ID, func(_ *models.DB, f *models.Folder) error {
+		if f.Area == models.Home && !f.Locked {
+			f.Owner, f.Name, f.Dirs = seen.Owner, seen.Name, seen.Dirs
+		}
+		return nil
+	})
+}
+
+// adoptNamed is Create in the data store, where the folder must be there already.
+func (s *Service) adoptNamed(ctx context.Context, owner models.User, name string) (models.Folder, error) {
+	at := path.Join(s.DataStore.Homes, owner.Name, name)
+	item, err := s.DataStore.ByPath(ctx, owner.Name, at)
+	if err != nil {
+		return models.Folder{}, unseen(err, owner, at)
+	}
+	return s.adopt(ctx, owner, item)
+}
+
+// InDataStoreAt returns the ID of the folder at a path in the data store. Names can be guessed,
+// so one that the user may not read does not exist.
+func (s *Service) InDataStoreAt(ctx context.Context, user models.User, at string) (uuid.UUID, error) {
+	missing := Explain(storage.ErrNotFound, at)
+	if !path.IsAbs(at) || !models.Storable(at) {
+		return uuid.Nil, missing
+	}
+	item, err := s.DataStore.ByPath(ctx, s.DataStore.User, at)
+	if err == nil {
+		_, err = s.Readable(ctx, user, item.ID)
+	}
+	if err != nil && !errors.Is(err, storage.ErrUnavailable) {
+		err = missing
+	}
+	return item.ID, err
+}
+
+// unsetMetadata returns a folder's metadata when the database holds none: its AVUs in the data store
+// if any of them is DataCite's, or else what a file in it says.
+func (s *Service) unsetMetadata(ctx context.Context, f models.Folder) (m Metadata, err error) {
+	at := s.Locate(ctx, f)
+	if s.DataStore != nil {
+		m.AVUs, err = s.DataStore.AVUs(ctx, f.ID)
+		if err != nil || slices.ContainsFunc(m.AVUs, datacite.InRecord) {
+			return m, Explain(err, at.Path())
+		}
+	}
+	fromFile, err := s.metadataFromFile(ctx, at)
+	if fromFile.File == "" {
+		return m, err
+	}
+	return fromFile, err
+}
+
+// setInDataStore is SetMetadata in the data store. It holds no lock meanwhile, since the call may be slow
+// and CyVerse's own tools take none either. A mint publishes the metadata that it sealed.
+func (s *Service) setInDataStore(ctx context.Context, user models.User, f models.Folder, avus []datacite.AVU) (Change, error) {
+	if err := Writable(f, user); err != nil {
+		return Change{}, err
+	}
+	if err := s.DataStore.ReplaceAVUs(ctx, f.ID, avus); err != nil {
+		return Change{}, Explain(err, Location(f).Path())
+	}
+	return s.write(ctx, user, f, func(*models.DB, *models.Folder) error { return nil })
+}
+
+// WriteBack gives a folder in the data store its published metadata, identifier included. On disk it does nothing.
+func (s *Service) WriteBack(ctx context.Context, folder uuid.UUID, avus []datacite.AVU) error {
+	if s.DataStore == nil {
+		return nil
+	}
+	return s.DataStore.UpdateAVUs(ctx, folder, avus)
+}
