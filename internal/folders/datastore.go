@@ -65,6 +65,8 @@ func unseen(err error, user models.User, what string) error {
 func (s *Service) adopt(ctx context.Context, user models.User, item datainfo.Item) (models.Folder, error) {
 	about := problem.Context{User: user.Name, FolderID: item.ID.String()}
 	switch {
+	case user.Name == s.DataStore.User || user.Name == s.DataStore.Curators:
+		return models.Folder{}, problem.Refuse(problem.Forbidden, "In CyVerse's data store, %q is the site's own name. Use a person's account.", user.Name).With(about)
 	case item.Permission != models.Own:
 		return models.Folder{}, problem.New("folder", "it belongs to someone else; only an owner can ask for an identifier").Refuse(problem.NotOwner).With(about)
 	case !item.IsDir():
