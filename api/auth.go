@@ -3,12 +3,15 @@ package api
 import (
 	"errors"
 	"net/http"
+	"net/netip"
 	"strings"
 	"time"
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/pidflow/pidflow/internal/openid"
 	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/secret"
 	"github.com/pidflow/pidflow/models"
 )
 
@@ -16,6 +19,19 @@ const (
 	callerKey       = "caller"
 	sessionLifetime = 12 * time.Hour
 )
+
+// SignInConfig says how callers sign in besides with local tokens, and how often they may try.
+type SignInConfig struct {
+	// Provider is nil on a site without OpenID Connect. ProviderName is what people call it.
+	Provider     *openid.Provider
+	ProviderName string
+	// Key seals a browser's sign-in while it is at the provider.
+	Key secret.Key
+	// TrustedProxies may say, in X-Forwarded-For, whose call they pass on.
+	TrustedProxies []netip.Prefix
+	// FailedSignIns and AnonymousWrites count by network address, and Links by mail address.
+	FailedSignIns, AnonymousWrites, Links models.Rate
+}
 
 // caller returns who sent the request: the zero User when nobody is signed in.
 func caller(c echo.Context) models.User {
@@ -60,7 +76,10 @@ func (s *server) curator(next echo.HandlerFunc) echo.HandlerFunc {
 
 func (s *server) identify(r *http.Request) (models.User, error) {
 	if scheme, token, _ := strings.Cut(r.Header.Get(echo.HeaderAuthorization), " "); strings.EqualFold(scheme, "Bearer") {
-		user, err := s.DB.TokenUser(r.Context(), models.APIToken, strings.TrimSpace(token))
+		if token = strings.TrimSpace(token); s.SignIn.Provider != nil && strings.Count(token, ".") == 2 {
+			return s.jwtUser(r.Context(), token)
+		}
+		user, err := s.DB.TokenUser(r.Context(), models.APIToken, token)
 		if errors.Is(err, models.ErrNotFound) {
 			err = problem.Refuse(problem.NotAuthorized, "The token is unknown, expired or revoked. Ask the site's operator for a new one.")
 		}
@@ -99,8 +118,12 @@ func (s *server) session(r *http.Request) string {
 
 // sessionCookie is named after the site's address, because browsers share cookies between a host's ports.
 func (s *server) sessionCookie(value string) *http.Cookie {
+	name := "pidflow_" + models.HashSecret(s.Site.URL)[:8]
+	if s.Site.Secure() {
+		name = "__Host-" + name // Then no other host in the domain can set it.
+	}
 	return &http.Cookie{
-		Name: "pidflow_" + models.HashSecret(s.Site.URL)[:8], Value: value, Path: "/", MaxAge: int(sessionLifetime.Seconds()),
+		Name: name, Value: value, Path: "/", MaxAge: int(sessionLifetime.Seconds()),
 		HttpOnly: true, Secure: s.Site.Secure(), SameSite: http.SameSiteLaxMode,
 	}
 }

@@ -10,9 +10,7 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
-	"github.com/labstack/echo/v4/middleware"
 	"go.temporal.io/sdk/client"
-	"golang.org/x/time/rate"
 
 	"github.com/pidflow/pidflow/internal/coar"
 	"github.com/pidflow/pidflow/internal/notify"
@@ -30,12 +28,9 @@ type COARConfig struct {
 }
 
 func (s *server) routeCOAR(e *echo.Echo) {
-	senders := middleware.NewRateLimiterMemoryStoreWithConfig(middleware.RateLimiterMemoryStoreConfig{
-		Rate: rate.Limit(s.COAR.PerMinute) / 60, Burst: s.COAR.PerMinute,
-	})
 	for _, inbox := range []string{"/inbox/", "/inbox"} {
 		e.OPTIONS(inbox, s.describeLDNInbox)
-		e.POST(inbox, s.receiveLDN(senders))
+		e.POST(inbox, s.receiveLDN)
 		e.Match(getAndHead, inbox, s.listLDN, onlyQuery("software", "subject", "limit", "offset"))
 	}
 	e.Match(getAndHead, "/inbox/:id", s.readLDN, noQuery)

@@ -7,14 +7,11 @@ import (
 	"io"
 	"mime"
 	"net/http"
-	"net/netip"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/labstack/echo/v4"
-	"github.com/labstack/echo/v4/middleware"
 
 	"github.com/pidflow/pidflow/internal/coar"
 	"github.com/pidflow/pidflow/internal/problem"
@@ -52,50 +49,45 @@ type ldnReceipt struct {
 }
 
 // receiveLDN stores a notification and answers at once. Its workflow does the rest.
-func (s *server) receiveLDN(senders middleware.RateLimiterStore) echo.HandlerFunc {
-	return func(c echo.Context) error {
-		ctx := c.Request().Context()
-		peer, err := s.peerOf(c.Request())
-		if err != nil {
-			return err
-		}
-		if peer.ID == "" && !s.mayPostVerdicts(c.Request()) {
-			return problem.Refuse(problem.NotAuthorized, "Notifications from your address need a peer's token.")
-		}
-		if mediaType, _, _ := mime.ParseMediaType(c.Request().Header.Get(echo.HeaderContentType)); mediaType != coar.MediaType {
-			c.Response().Header().Set("Accept-Post", coar.MediaType)
-			return c.JSON(http.StatusUnsupportedMediaType, problem.New("Content-Type", "send %s", coar.MediaType).Refuse(problem.BadRequest))
-		}
-		sent, err := readNotification(c)
-		if err != nil {
-			return err
-		}
-		delivery, err := s.COAR.Notify.Admit(ctx, peer, sent)
-		if err != nil {
-			return err
-		}
-		// Only an admitted sender is counted, so that no stranger can crowd out a verdict that is sent once.
-		if allowed, _ := senders.Allow(delivery.Sender); !allowed {
-			c.Response().Header().Set(echo.HeaderRetryAfter, "60")
-			return problem.Refuse(problem.TooManyRequests, "This inbox takes %d notifications a minute from one sender. Send this one again in a minute.", s.COAR.PerMinute)
-		}
-		n, err := s.COAR.Notify.Store(ctx, delivery)
-		if err != nil {
-			return err
-		}
-		if n.Unfinished() {
-			s.wakeReceived(ctx, n)
-		}
-		c.Response().Header().Set(echo.HeaderLocation, s.ldnLocation(n))
-		return c.JSON(http.StatusCreated, ldnReceipt{Location: s.ldnLocation(n), Pattern: n.Pattern, Warnings: n.Warnings})
+func (s *server) receiveLDN(c echo.Context) error {
+	ctx := c.Request().Context()
+	peer, err := s.peerOf(c.Request())
+	if err != nil {
+		return err
 	}
+	if peer.ID == "" && !s.mayPostVerdicts(c.Request()) {
+		return problem.Refuse(problem.NotAuthorized, "Notifications from your address need a peer's token.")
+	}
+	if mediaType, _, _ := mime.ParseMediaType(c.Request().Header.Get(echo.HeaderContentType)); mediaType != coar.MediaType {
+		c.Response().Header().Set("Accept-Post", coar.MediaType)
+		return c.JSON(http.StatusUnsupportedMediaType, problem.New("Content-Type", "send %s", coar.MediaType).Refuse(problem.BadRequest))
+	}
+	sent, err := readNotification(c)
+	if err != nil {
+		return err
+	}
+	delivery, err := s.COAR.Notify.Admit(ctx, peer, sent)
+	if err != nil {
+		return err
+	}
+	// Only an admitted sender is counted, so that no stranger can crowd out a verdict that is sent once.
+	rate := models.Rate{Attempts: s.COAR.PerMinute, Window: time.Minute}
+	if err := s.limit(c, "notifications from one sender", delivery.Sender, rate); err != nil {
+		return err
+	}
+	n, err := s.COAR.Notify.Store(ctx, delivery)
+	if err != nil {
+		return err
+	}
+	if n.Unfinished() {
+		s.wakeReceived(ctx, n)
+	}
+	c.Response().Header().Set(echo.HeaderLocation, s.ldnLocation(n))
+	return c.JSON(http.StatusCreated, ldnReceipt{Location: s.ldnLocation(n), Pattern: n.Pattern, Warnings: n.Warnings})
 }
 
-// mayPostVerdicts goes by the connection's own address, since anyone can write a forwarding header.
 func (s *server) mayPostVerdicts(r *http.Request) bool {
-	from, err := netip.ParseAddrPort(r.RemoteAddr)
-	return len(s.COAR.VerdictsFrom) == 0 ||
-		err == nil && slices.ContainsFunc(s.COAR.VerdictsFrom, func(p netip.Prefix) bool { return p.Contains(from.Addr().Unmap()) })
+	return len(s.COAR.VerdictsFrom) == 0 || within(s.COAR.VerdictsFrom, s.SignIn.clientAddress(r))
 }
 
 func readNotification(c echo.Context) (*coar.Notification, error) {

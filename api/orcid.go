@@ -23,12 +23,16 @@ type ORCIDConfig = activities.ORCIDConfig
 const ORCIDCallbackPath = "/orcid/callback"
 
 func (s *server) routeORCID(e *echo.Echo) {
-	protocol := echo.WrapHandler(&orcidapi.Server{Store: orcidStore{s}, URL: s.Site.URL, SiteURL: s.ORCID.SiteURL, Log: s.Log})
+	protocol := func(c echo.Context) error {
+		server := orcidapi.Server{Store: limitedStore{orcidStore{s}, c}, URL: s.Site.URL, SiteURL: s.ORCID.SiteURL, Log: s.Log}
+		server.ServeHTTP(c.Response(), c.Request())
+		return nil
+	}
 	e.Any("/oauth/token", protocol)
 	for _, prefix := range orcidapi.Prefixes() {
 		e.Any(prefix+"/*", protocol)
 	}
-	e.GET(ORCIDCallbackPath, s.takeORCIDAnswer)
+	e.GET(ORCIDCallbackPath, s.takeORCIDAnswer, s.anonymousWrite)
 
 	const inbox = "/me/notifications"
 	e.GET(inbox, s.listOwnNotifications, s.user, onlyQuery("limit", "offset", "archived"))

@@ -15,6 +15,7 @@ func (s *server) route(e *echo.Echo) error {
 	s.routeRequests(e)
 	s.routeFolders(e)
 	s.routeSignIn(e)
+	s.routeOIDC(e)
 	s.routeLanding(e)
 	s.routeResolver(e)
 	s.routePages(e)
@@ -22,7 +23,7 @@ func (s *server) route(e *echo.Echo) error {
 	s.routeORCID(e)
 	s.routeCOAR(e)
 	for name, standIn := range s.Sandbox {
-		e.Any("/sandbox/"+name+"/*", echo.WrapHandler(http.StripPrefix("/sandbox/"+name, standIn)))
+		e.Any("/sandbox/"+name+"/*", echo.WrapHandler(http.StripPrefix("/sandbox/"+name, standIn)), s.limitSandboxForms)
 	}
 	return s.routeOperations(e)
 }

@@ -37,8 +37,9 @@ type Config struct {
 	// Monitor answers for health, readiness and metrics. Without one, the API makes its own.
 	Monitor *Monitor
 
-	ORCID ORCIDConfig
-	COAR  COARConfig
+	SignIn SignInConfig
+	ORCID  ORCIDConfig
+	COAR   COARConfig
 }
 
 // server holds the handlers.
@@ -59,7 +60,7 @@ func New(config Config) (http.Handler, error) {
 	e := echo.New()
 	e.HTTPErrorHandler = s.answerError
 	e.Pre(dropTerrainPrefix)
-	e.Use(s.logRequests, middleware.RecoverWithConfig(middleware.RecoverConfig{LogErrorFunc: withStack, DisableErrorHandler: true}), safeHeaders)
+	e.Use(s.logRequests, middleware.RecoverWithConfig(middleware.RecoverConfig{LogErrorFunc: withStack, DisableErrorHandler: true}), safeHeaders, s.limitRefused)
 	return e, s.route(e)
 }
 
@@ -74,10 +75,12 @@ func dropTerrainPrefix(next echo.HandlerFunc) echo.HandlerFunc {
 	}
 }
 
+// safeHeaders lets no reply run or load anything, unless its handler sets a policy of its own, as pages do.
 func safeHeaders(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		header := c.Response().Header()
 		header.Set(echo.HeaderXContentTypeOptions, "nosniff")
+		header.Set(echo.HeaderContentSecurityPolicy, "sandbox; default-src 'none'")
 		header.Set(echo.HeaderReferrerPolicy, "same-origin")
 		return next(c)
 	}

@@ -24,7 +24,7 @@ import (
 
 func (s *server) routeSignIn(e *echo.Echo) {
 	e.GET("/signin", s.signInPage, s.anyone)
-	e.POST("/signin", s.askForLink, s.ownForms)
+	e.POST("/signin", s.askForLink, s.ownForms, s.anonymousWrite)
 	e.GET("/signin/:token", s.followLink)
 	e.POST("/signin/:token", s.confirmLink, s.ownForms)
 	e.POST("/signout", s.signOut, s.ownForms)
@@ -46,6 +46,15 @@ type signInView struct {
 	Sent                 bool
 	// Account is whom a mailed link would sign in.
 	Account models.User
+	// Provider names the OpenID Connect provider, if the site has one.
+	Provider string
+}
+
+func (s *server) showSignIn(c echo.Context, status int, view signInView) error {
+	if s.SignIn.Provider != nil {
+		view.Provider = s.SignIn.ProviderName
+	}
+	return s.render(c, status, "signin", view)
 }
 
 // safeNext returns a path on this site, or "" for anything that a browser could take for another site.
@@ -59,20 +68,20 @@ func safeNext(next string) string {
 }
 
 func (s *server) signInPage(c echo.Context) error {
-	return s.render(c, http.StatusOK, "signin", signInView{Next: safeNext(c.QueryParam("next"))})
+	return s.showSignIn(c, http.StatusOK, signInView{Next: safeNext(c.QueryParam("next"))})
 }
 
 // signInFirst shows the form in place of a page that needs an account.
 func (s *server) signInFirst(c echo.Context, refusal *problem.Refusal) error {
 	r := c.Request()
 	view := signInView{Next: r.URL.RequestURI()}
-	if c.Param("token") != "" && strings.HasPrefix(r.URL.Path, "/signin/") {
+	if strings.HasPrefix(r.URL.Path, "/signin/") {
 		view = signInView{Next: c.QueryParam("next"), Problem: refusal.Reason}
 	} else if r.Method != http.MethodGet {
 		view = signInView{Problem: "You were signed out, so that was not done. Sign in from another tab, then reload this one to send it again."}
 	}
 	view.Next = safeNext(view.Next)
-	return s.render(c, http.StatusUnauthorized, "signin", view)
+	return s.showSignIn(c, http.StatusUnauthorized, view)
 }
 
 // askForLink answers before it looks the address up, so that neither the reply nor its timing says who has an account.
@@ -84,7 +93,15 @@ func (s *server) askForLink(c echo.Context) error {
 	view := signInView{Next: safeNext(values.Get("next")), Email: models.Clip(normal.Text(values.Get("email")), 320)}
 	if !strings.Contains(view.Email, "@") || strings.ContainsFunc(view.Email, unicode.IsSpace) {
 		view.Problem = "Write one email address, such as name@example.org."
-		return s.render(c, http.StatusBadRequest, "signin", view)
+		return s.showSignIn(c, http.StatusBadRequest, view)
+	}
+	if err := s.limit(c, "sign-in links asked for this email address", strings.ToLower(view.Email), s.SignIn.Links); err != nil {
+		refusal, tooMany := problem.AsRefusal(err)
+		if !tooMany {
+			return err
+		}
+		view.Problem = refusal.Reason + " Those that were sent still work."
+		return s.showSignIn(c, http.StatusTooManyRequests, view)
 	}
 	view.Sent = true
 	ctx, stop := context.WithTimeout(context.WithoutCancel(c.Request().Context()), time.Minute)
@@ -94,7 +111,7 @@ func (s *server) askForLink(c echo.Context) error {
 			s.Log.ErrorContext(ctx, "could not mail a sign-in link", "error", err)
 		}
 	}()
-	return s.render(c, http.StatusOK, "signin", view)
+	return s.showSignIn(c, http.StatusOK, view)
 }
 
 func (s *server) mailLinks(ctx context.Context, email, next string) error {
@@ -137,7 +154,7 @@ func (s *server) mailLink(ctx context.Context, user models.User, next string) er
 func (s *server) followLink(c echo.Context) error {
 	c.Response().Header().Set(echo.HeaderCacheControl, "no-store")
 	if user, err := s.DB.TokenUser(c.Request().Context(), models.MailedToken, c.Param("token")); err == nil {
-		return s.render(c, http.StatusOK, "signin", signInView{Account: user})
+		return s.showSignIn(c, http.StatusOK, signInView{Account: user})
 	}
 	return s.spendLink(c, models.LinkToken, "/temporal/")
 }
@@ -154,6 +171,11 @@ func (s *server) spendLink(c echo.Context, kind models.TokenKind, curatorsStart 
 	if err != nil {
 		return err
 	}
+	return s.welcome(c, user, c.QueryParam("next"), curatorsStart)
+}
+
+// welcome signs a browser in, and sends it to the page that it was after, or else to its user's first page.
+func (s *server) welcome(c echo.Context, user models.User, next, curatorsStart string) error {
 	if err := s.startSession(c, user); err != nil {
 		return err
 	}
@@ -161,7 +183,7 @@ func (s *server) spendLink(c echo.Context, kind models.TokenKind, curatorsStart 
 	if user.Curator {
 		start = curatorsStart
 	}
-	return c.Redirect(http.StatusSeeOther, cmp.Or(safeNext(c.QueryParam("next")), start))
+	return c.Redirect(http.StatusSeeOther, cmp.Or(safeNext(next), start))
 }
 
 // signOut ends the session on the server too, so that a copy of the cookie is worth nothing.

@@ -59,7 +59,8 @@ func (db *DB) LatestRequests(ctx context.Context, folders ...uuid.UUID) (map[uui
 	return latest, err
 }
 
-// UsersToSignIn returns the accounts that have a mail address, in any letter case, and are not disabled.
+// UsersToSignIn returns the local accounts that have a mail address, in any letter case, and are not disabled.
+// A link for a provider's account would go round the provider, and to an address that nobody may have verified.
 func (db *DB) UsersToSignIn(ctx context.Context, email string) ([]User, error) {
-	return all[User](db.query(ctx).Where("lower(email) = lower(?) AND NOT disabled", email).Order("name"))
+	return all[User](db.query(ctx).Where("lower(email) = lower(?) AND NOT disabled AND issuer = ''", email).Order("name"))
 }

@@ -38,6 +38,9 @@ type Token struct {
 	Expires Millis
 }
 
+// ID names a token in lists, and is of no use for signing in.
+func (t Token) ID() string { return t.Hash[:12] }
+
 // NewSecret returns an unguessable value that is safe in a URL, a header and a shell.
 func NewSecret() string { return "pf_" + rand.Text() }
 
@@ -81,4 +84,21 @@ func (db *DB) SpendToken(ctx context.Context, kind TokenKind, secret string) (Us
 		err = ErrNotFound
 	}
 	return user, err
+}
+
+// Tokens returns a user's tokens of every kind that have not expired, oldest first.
+func (db *DB) Tokens(ctx context.Context, user string) ([]Token, error) {
+	return all[Token](db.query(ctx).Where("user_name = ? AND (expires = 0 OR expires > ?)", user, Now()).Order("created, hash"))
+}
+
+// RevokeTokens deletes tokens, all or none.
+func (db *DB) RevokeTokens(ctx context.Context, tokens []Token) error {
+	return db.Write(ctx, func(tx *DB) error {
+		for _, token := range tokens {
+			if err := tx.query(ctx).Where("hash = ?", token.Hash).Delete(&Token{}).Error; err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }

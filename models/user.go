@@ -3,6 +3,7 @@ package models
 import (
 	"cmp"
 	"context"
+	"regexp"
 	"strings"
 
 	"gorm.io/gorm"
@@ -23,6 +24,17 @@ type User struct {
 	Curator  bool
 	Disabled bool
 	Created  Millis
+	// Issuer and Subject are who this is to an OpenID Connect provider. A local account has neither.
+	Issuer, Subject string
+	// Claimed is when the provider issued the newest token that was seen.
+	Claimed Millis
+}
+
+var userName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
+
+// ValidUserName reports whether a name is safe as a directory's and in a URL, and is not System.
+func ValidUserName(name string) bool {
+	return userName.MatchString(name) && !strings.EqualFold(name, System)
 }
 
 // Anonymous reports whether nobody is signed in.
@@ -53,4 +65,26 @@ func (db *DB) Users(ctx context.Context) ([]User, error) {
 // Curators returns the curators who are not disabled, by name.
 func (db *DB) Curators(ctx context.Context) ([]User, error) {
 	return all[User](db.query(ctx).Where("curator AND NOT disabled").Order("name"))
+}
+
+// SetDisabled locks an account out, or lets it in again. Its sessions and sign-in links end for good
+// when it is disabled; its API tokens work again once it is enabled.
+func (db *DB) SetDisabled(ctx context.Context, name string, disabled bool) error {
+	return db.Write(ctx, func(tx *DB) error {
+		if err := tx.changeUser(ctx, name, User{Disabled: disabled}, "disabled"); err != nil || !disabled {
+			return err
+		}
+		return tx.query(ctx).Where("user_name = ? AND kind <> ?", name, APIToken).Delete(&Token{}).Error
+	})
+}
+
+// changeUser sets some columns of an account to their values in to.
+func (db *DB) changeUser(ctx context.Context, name string, to User, columns ...string) error {
+	rows, err := db.exec(ctx, func(q *gorm.DB) *gorm.DB {
+		return q.Model(&User{}).Where("name = ?", name).Select(columns).Updates(&to)
+	})
+	if err == nil && rows == 0 {
+		err = ErrNotFound
+	}
+	return err
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"net/netip"
 	"strings"
 	"time"
 
@@ -34,7 +33,7 @@ func (c coarSettings) set() bool { return c.SWHInbox != "" || c.SWHToken != "" }
 func (a *app) wireCOAR() error {
 	c, problems := a.settings.COAR, problem.List{}
 	service := &notify.Service{DB: a.db, Folders: a.api.Folders, Site: a.site, IDKey: a.key.Derive("coar/ids")}
-	a.api.COAR = api.COARConfig{Notify: service, PerMinute: c.InboxPerMinute, VerdictsFrom: c.verdictSources(&problems)}
+	a.api.COAR = api.COARConfig{Notify: service, PerMinute: c.InboxPerMinute, VerdictsFrom: checkRanges("PIDFLOW_INBOX_VERDICTS_FROM", c.VerdictsFrom, &problems)}
 	a.activities.COAR = activities.COARConfig{Notify: service, VerdictWait: time.Duration(c.SWHVerdictWait)}
 	if c.InboxPerMinute <= 0 {
 		problems.Add("PIDFLOW_INBOX_PER_MINUTE", "it must be above zero")
@@ -62,21 +61,6 @@ func (c coarSettings) archive(problems *problem.List) (*notify.Archive, coar.Sen
 	inbox := checkURL("PIDFLOW_SWH_INBOX", address, problems)
 	return &notify.Archive{Service: coar.NewService(c.SWHID, address), StandIn: inbox != nil && isLoopback(inbox.Hostname())},
 		coar.Sender{Inbox: address, Scheme: c.SWHScheme, Token: token}
-}
-
-func (c coarSettings) verdictSources(problems *problem.List) (sources []netip.Prefix) {
-	for _, text := range c.VerdictsFrom {
-		text = strings.TrimSpace(text)
-		source, err := netip.ParsePrefix(text)
-		if address, addressErr := netip.ParseAddr(text); addressErr == nil {
-			source, err = address.Prefix(address.BitLen())
-		}
-		if err != nil {
-			problems.Add("PIDFLOW_INBOX_VERDICTS_FROM", "%q is not an address or a range; write it like 192.0.2.7,2001:db8::/32", text)
-		}
-		sources = append(sources, source)
-	}
-	return sources
 }
 
 // wireSWHSandbox serves the stand-in. Both directions name the public address, and travel by the local one.

@@ -35,6 +35,9 @@ func (d *doctor) services() []outsideService {
 	if d.settings.COAR.set() {
 		services = append(services, outsideService{"Software Heritage", d.trySoftwareHeritage})
 	}
+	if d.wired.api.SignIn.Provider != nil {
+		services = append(services, outsideService{"OpenID Connect", d.tryOIDC})
+	}
 	return services
 }
 

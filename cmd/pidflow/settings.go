@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/netip"
 	"net/url"
 	"os"
 	"reflect"
@@ -43,6 +44,7 @@ type settings struct {
 	FindingsAfter   span `env:"MAIL_FINDINGS_AFTER" envDefault:"5m"`
 
 	Limits     limitSettings
+	SignIn     signInSettings
 	Process    processSettings
 	Temporal   temporalSettings
 	Registrars registrarSettings
@@ -157,6 +159,22 @@ func checkURL(name, value string, problems *problem.List) *url.URL {
 		return nil
 	}
 	return u
+}
+
+// checkRanges returns a setting's network addresses and ranges.
+func checkRanges(name string, values []string, problems *problem.List) (ranges []netip.Prefix) {
+	for _, text := range values {
+		text = strings.TrimSpace(text)
+		prefix, err := netip.ParsePrefix(text)
+		if address, addressErr := netip.ParseAddr(text); addressErr == nil {
+			prefix, err = address.Prefix(address.BitLen())
+		}
+		if err != nil {
+			problems.Add(name, "%q is not an address or a range; write it like 192.0.2.7,2001:db8::/32", text)
+		}
+		ranges = append(ranges, prefix)
+	}
+	return ranges
 }
 
 // isLoopback reports whether a host name leads only to the machine that looks it up.

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"regexp"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -19,8 +19,9 @@ import (
 )
 
 func userCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "user", Short: "Add accounts and let them in"}
-	cmd.AddCommand(userAddCommand(), userLinkCommand(), userTokenCommand())
+	cmd := &cobra.Command{Use: "user", Short: "Add, list and disable accounts, and let them in"}
+	cmd.AddCommand(userAddCommand(), userListCommand(), userLinkCommand(), userTokenCommand(), userBindCommand(),
+		userSwitchCommand("disable", "Lock an account out, however it signs in", true), userSwitchCommand("enable", "Let a disabled account in again", false))
 	return withFlags(cmd, "data", "database-url", "url")
 }
 
@@ -54,13 +55,10 @@ func userAddCommand() *cobra.Command {
 	return cmd
 }
 
-// userName is what is safe as a directory's name and in a URL.
-var userName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
-
 // checkUser normalises a new account, and lists what is wrong with it.
 func checkUser(u *models.User) (err error) {
 	var problems problem.List
-	if !userName.MatchString(u.Name) || strings.EqualFold(u.Name, models.System) {
+	if !models.ValidUserName(u.Name) {
 		problems.Add("NAME", "%q cannot be a user name; use up to 64 ASCII letters, digits, dots, hyphens and underscores, and not %q", u.Name, models.System)
 	}
 	if u.Email = strings.TrimSpace(u.Email); u.Email == "" {
@@ -79,26 +77,6 @@ func checkUser(u *models.User) (err error) {
 	return problems.Err()
 }
 
-func userTokenCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "token NAME", Short: "Print another token for an account", Args: cobra.ExactArgs(1),
-		RunE: withDatabase(func(cmd *cobra.Command, a *app, args []string) error {
-			if _, err := a.user(cmd.Context(), args[0]); err != nil {
-				return err
-			}
-			return a.printToken(cmd, args[0])
-		}),
-	}
-}
-
-func (a *app) printToken(cmd *cobra.Command, user string) error {
-	token, err := a.db.IssueToken(cmd.Context(), models.APIToken, user, 0)
-	if err == nil {
-		fmt.Fprintln(cmd.OutOrStdout(), token)
-	}
-	return err
-}
-
 func userLinkCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "link NAME", Short: "Print a link that signs a browser in, once, within 30 minutes", Args: cobra.ExactArgs(1),
@@ -113,7 +91,7 @@ func userLinkCommand() *cobra.Command {
 }
 
 func (a *app) signInLink(ctx context.Context, name string) (string, error) {
-	if _, err := a.user(ctx, name); err != nil {
+	if err := a.checkEnabled(ctx, name); err != nil {
 		return "", err
 	}
 	token, err := a.db.IssueToken(ctx, models.LinkToken, name, models.LinkLifetime)
@@ -132,4 +110,57 @@ func (a *app) user(ctx context.Context, name string) (models.User, error) {
 		err = problem.New("NAME", "%s has no account %q; check --data, or run: pidflow user add", a.settings.Data, name)
 	}
 	return user, err
+}
+
+// checkEnabled refuses to make a credential that would not work.
+func (a *app) checkEnabled(ctx context.Context, name string) error {
+	user, err := a.user(ctx, name)
+	if err == nil && user.Disabled {
+		err = problem.New("NAME", "%s is disabled; first run: pidflow user enable %s", name, name)
+	}
+	return err
+}
+
+func userSwitchCommand(verb, short string, disabled bool) *cobra.Command {
+	return &cobra.Command{
+		Use: verb + " NAME", Short: short, Args: cobra.ExactArgs(1),
+		RunE: withDatabase(func(cmd *cobra.Command, a *app, args []string) error {
+			user, err := a.user(cmd.Context(), args[0])
+			if err == nil {
+				err = a.db.SetDisabled(cmd.Context(), user.Name, disabled)
+			}
+			if err == nil {
+				fmt.Fprintf(cmd.OutOrStdout(), "%s is %sd.\n", user.Name, verb)
+			}
+			return err
+		}),
+	}
+}
+
+func userListCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "list", Short: "List the accounts", Args: cobra.NoArgs,
+		RunE: withDatabase(func(cmd *cobra.Command, a *app, _ []string) error {
+			users, err := a.db.Users(cmd.Context())
+			if err != nil {
+				return err
+			}
+			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
+			printLine(table, "NAME\tROLE\tSTATE\tEMAIL\tSIGNS IN")
+			for _, u := range users {
+				role, state, way := "researcher", "enabled", "locally"
+				if u.Curator {
+					role = "curator"
+				}
+				if u.Disabled {
+					state = "disabled"
+				}
+				if !u.Local() {
+					way = "as " + u.Subject + " at " + u.Issuer
+				}
+				printLine(table, "%s\t%s\t%s\t%s\t%s", u.Name, role, state, u.Email, way)
+			}
+			return table.Flush()
+		}),
+	}
 }
