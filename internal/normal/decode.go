@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -109,13 +110,17 @@ func legacyEncoding(data []byte) (encoding.Encoding, string, error) {
 
 // otherScript returns where a code page for a non-Latin script shows, or -1. Western text has an
 // accented letter here and there; such a script has little but long runs of bytes above ASCII.
+// One whole word is enough, such as a single name among Western ones; a rule of dashes is not a word.
 func otherScript(data []byte) int {
-	const longRun, enough = 4, 16
+	const longRun, word, enough = 4, 6, 16
 	first, run, high, inRuns := -1, 0, 0, 0
 	for i := range len(data) + 1 {
 		if i < len(data) && data[i] >= utf8.RuneSelf && data[i] != 0xA0 {
 			run, high = run+1, high+1
 			continue
+		}
+		if run >= word && len(slices.Compact(slices.Sorted(slices.Values(data[i-run:][:min(run, enough)])))) >= longRun {
+			return i - run
 		}
 		if run >= longRun {
 			if inRuns += run; first < 0 {

@@ -151,13 +151,17 @@ func TestDecode(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "a\n“b”", got)
 	assert.ErrorContains(t, notes, "line 2: the file is not UTF-8 and was read as Windows-1252")
+	got, _, err = Decode([]byte("\x97\x97\x97\x97\x97\x97 \xE9t\xE9 \x93\x80\x85\x94"))
+	require.NoError(t, err)
+	assert.Equal(t, "—————— été “€…”", got)
 
 	for data, want := range map[string]string{
 		"a\n" + strings.Repeat("\xE4\xE0\xED\xED\xFB\xE5 ", 3): "line 2: is neither UTF-8 nor Windows-1252",
-		"a\n\x81":        "line 2: is not valid UTF-8 or Windows-1252",
-		"\xFF\xFEa\x00b": "line 1: is not valid UTF-16",
-		"ab\n\x00\x00":   "line 2: holds a zero byte",
-		`<?xml version="1.0" encoding="x"?>` + "\xE9": `the encoding "x" is unknown`,
+		"D\xE9sert\n\xBD\xB8\xB3\xAF\xB2\xF5":                  "line 2: is neither UTF-8 nor Windows-1252", // One name in GBK.
+		"a\n\x81":                                              "line 2: is not valid UTF-8 or Windows-1252",
+		"\xFF\xFEa\x00b":                                       "line 1: is not valid UTF-16",
+		"ab\n\x00\x00":                                         "line 2: holds a zero byte",
+		`<?xml version="1.0" encoding="x"?>` + "\xE9":          `the encoding "x" is unknown`,
 	} {
 		_, _, err := Decode([]byte(data))
 		assert.ErrorContains(t, err, want)
