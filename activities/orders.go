@@ -37,6 +37,9 @@ func Undecided(stage, outcome models.Stage, identifier string) error {
 	case models.Minted:
 		return problem.Refuse(problem.BadRequest, "This request is already completed: its identifier is %s.", identifier).
 			With(problem.Context{PermanentID: identifier})
+	case models.Imported:
+		return problem.Refuse(problem.BadRequest, "This request was completed before it came to this site, and is never minted again.").
+			With(problem.Context{PermanentID: identifier})
 	case models.Minting:
 		return problem.Refuse(problem.Conflict, "This request is being minted. That goes on by itself, and its details will show how it ends.")
 	case models.Declined, models.Cancelled:

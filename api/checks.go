@@ -42,6 +42,9 @@ func (s *server) currentReport(ctx context.Context, f models.Folder) (checkRepor
 	if err != nil && !errors.Is(err, models.ErrNotFound) {
 		return checkReport{}, err
 	}
+	if r.Outcome == models.Imported {
+		return checkReport{}, problem.Refuse(problem.NotFound, "This folder was published before it came to this site, and was never checked here.")
+	}
 	stored, err := s.DB.Report(ctx, r.ID)
 	if err != nil && !errors.Is(err, models.ErrNotFound) {
 		return checkReport{}, err

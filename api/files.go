@@ -88,6 +88,9 @@ func (s *server) manifestOf(ctx context.Context, f models.Folder) (*manifest.Rea
 	if err != nil {
 		return nil, err
 	}
+	if r.Outcome == models.Imported {
+		return nil, problem.Refuse(problem.NotFound, "This folder was published before it came to this site, which has no list of its files. Follow its identifier.")
+	}
 	return manifest.Open(s.Folders.SealedManifest(r.ID))
 }
 

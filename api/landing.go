@@ -99,6 +99,9 @@ func (s *server) citable(show showing) (cite.Dataset, error) {
 func (s *server) landing(c echo.Context) error {
 	c.Response().Header().Add(echo.HeaderVary, echo.HeaderAccept)
 	r, f, err := s.published(c)
+	if r.Outcome == models.Imported { // Its page is where its registrar says.
+		return c.Redirect(http.StatusFound, s.Site.Link(r.PermanentID(), false))
+	}
 	if err != nil {
 		return err
 	}

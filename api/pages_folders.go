@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
 
+	"github.com/pidflow/pidflow/internal/datainfo"
 	"github.com/pidflow/pidflow/internal/folders"
 	"github.com/pidflow/pidflow/internal/normal"
 	"github.com/pidflow/pidflow/internal/problem"
@@ -28,6 +29,8 @@ type foldersView struct {
 	Used, Quota int64
 	Pager       pager
 	Form        postedForm
+	// DataStore says that folders are made in CyVerse's data store, and only named here.
+	DataStore bool
 }
 
 func (s *server) foldersPage(c echo.Context, form postedForm) error {
@@ -40,7 +43,7 @@ func (s *server) foldersPage(c echo.Context, form postedForm) error {
 	if err != nil {
 		return err
 	}
-	view := foldersView{Quota: s.Folders.Limits.Quota, Pager: newPager(c, page, int(total)), Form: form}
+	view := foldersView{Quota: s.Folders.Limits.Quota, Pager: newPager(c, page, int(total)), Form: form, DataStore: s.Folders.DataStore != nil}
 	if view.Folders, err = s.withRequests(ctx, owned...); err != nil {
 		return err
 	}
@@ -84,7 +87,7 @@ type folderView struct {
 
 // Submitted reports whether the folder has a request that is open or minted.
 func (v folderView) Submitted() bool {
-	return v.Request != nil && (v.Request.Outcome == "" || v.Request.Outcome == models.Minted)
+	return v.Request != nil && (v.Request.Outcome == "" || v.Request.Outcome == models.Minted || v.Request.Outcome == models.Imported)
 }
 
 // RequestPage is the viewer's page for the folder's request.
@@ -130,6 +133,8 @@ type filesView struct {
 	Table fileTable
 	// Deleted says that a file has just been deleted.
 	Deleted bool
+	// NoUploads says where files come from when it is not from here.
+	NoUploads error
 }
 
 func (s *server) filesPage(c echo.Context, form postedForm) error {
@@ -141,7 +146,10 @@ func (s *server) filesPage(c echo.Context, form postedForm) error {
 	if view.Table, err = s.fileTable(c, folder.Folder); err != nil {
 		return err
 	}
-	view.Table.Deletable = folder.Closed == nil
+	if folder.InDataStore() {
+		view.NoUploads = datainfo.NoUploads()
+	}
+	view.Table.Deletable = folder.Closed == nil && view.NoUploads == nil
 	return s.render(c, form.status(), "files", view)
 }
 

@@ -19,6 +19,8 @@ func standingOf(r models.Request) standing {
 	switch {
 	case r.Outcome == models.Minted:
 		return standing{"Published", "good"}
+	case r.Outcome == models.Imported:
+		return standing{"Published earlier", "good"}
 	case r.Outcome == models.Declined:
 		return standing{"Declined", "quiet"}
 	case r.Outcome == models.Cancelled:

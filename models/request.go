@@ -31,6 +31,10 @@ const (
 	Archived  Stage = "archived"
 )
 
+// Imported is the outcome of a request that CyVerse's own service completed. Its identifier, if that is known,
+// leads elsewhere, and it has no sealed record or manifest here.
+const Imported Stage = "imported"
+
 // InReview reports whether the folder is in staging and waits for a person.
 func (s Stage) InReview() bool { return s == Staged || s == Failed }
 
@@ -113,7 +117,7 @@ func (r Request) ChosenName() string {
 
 // PermanentID returns the identifier once it is minted, and "" before.
 func (r Request) PermanentID() string {
-	if r.Outcome != Minted {
+	if r.Outcome != Minted && r.Outcome != Imported {
 		return ""
 	}
 	return r.ChosenName()
@@ -134,9 +138,9 @@ func (db *DB) RequestByName(ctx context.Context, name string) (Request, error) {
 	return one[Request](db.query(ctx).Where("name = ?", name))
 }
 
-// RequestForFolder returns a folder's open or minted request.
+// RequestForFolder returns a folder's open or completed request.
 func (db *DB) RequestForFolder(ctx context.Context, folder uuid.UUID) (Request, error) {
-	return one[Request](db.query(ctx).Where("folder_id = ? AND outcome IN ('', 'minted')", folder))
+	return one[Request](db.query(ctx).Where("folder_id = ? AND outcome IN ('', 'minted', 'imported')", folder))
 }
 
 // ChangeRequest runs change with the request's row held, and saves the request unless change fails.

@@ -104,7 +104,7 @@ func (r *request) show(ctx workflow.Context) {
 
 func nextStep(c activities.Card) string {
 	switch {
-	case c.Outcome == models.Minted:
+	case c.Outcome == models.Minted, c.Outcome == models.Imported:
 		return "nothing. The dataset is published."
 	case c.Outcome != "":
 		return "nothing. The request was " + string(c.Outcome) + " and the folder is back in the requester's home."

@@ -258,7 +258,7 @@ components:
         permanent_id: {type: string, description: 'Once minted: a bare DOI, or ark:/…'}
         test: {type: boolean, description: The identifier is a test and will not last.}
         stage: {$ref: '#/components/schemas/Stage'}
-        outcome: {type: string, enum: [minted, declined, cancelled]}
+        outcome: {type: string, enum: [minted, declined, cancelled, imported]}
         title: {type: string}
         assignee: {type: string}
         requested_by: {type: string}
@@ -278,7 +278,7 @@ components:
         permanent_id: {type: string, description: 'Once minted: a bare DOI, or ark:/…'}
         test: {type: boolean, description: The identifier is a test and will not last.}
         stage: {$ref: '#/components/schemas/Stage'}
-        outcome: {type: string, enum: [minted, declined, cancelled]}
+        outcome: {type: string, enum: [minted, declined, cancelled, imported]}
         title: {type: string}
         assignee: {type: string}
         requested_by: {$ref: '#/components/schemas/Person'}

@@ -17,7 +17,7 @@ import (
 )
 
 func operatorCommands() []*cobra.Command {
-	return []*cobra.Command{doctorCommand(), backupCommand(), restoreCommand()}
+	return []*cobra.Command{doctorCommand(), backupCommand(), restoreCommand(), importCommand()}
 }
 
 // withSettings returns a command's body that has the settings, and for which nothing is opened or made.

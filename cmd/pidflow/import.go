@@ -1,0 +1,111 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/importer"
+	"github.com/pidflow/pidflow/internal/normal"
+	"github.com/pidflow/pidflow/internal/problem"
+)
+
+func importCommand() *cobra.Command {
+	var trial bool
+	cmd := withFlags(&cobra.Command{
+		Use: "import FILE...", Short: "Take over the requests of CyVerse's service, from the JSON of its admin routes",
+		Long: `Take over the requests of CyVerse's service. Give the saved replies of
+GET /admin/permanent-id-requests/{id}: files, directories of .json files, or - for standard input.
+Give the list too, and the import checks that none is missing.
+
+It is safe to run again, while the site runs or not. A completed request is never minted again.`,
+		Example: "  pidflow import --dry-run export/\n  pidflow import export/", Args: cobra.MinimumNArgs(1),
+		RunE: withSettings(func(cmd *cobra.Command, a *app, args []string) error {
+			export, err := readExport(cmd.InOrStdin(), args)
+			if err != nil {
+				return err
+			}
+			for _, note := range export.Notes() {
+				fmt.Fprintln(cmd.ErrOrStderr(), "Note:", normal.ForTerminal(note.String()))
+			}
+			if err := a.openDatabase(cmd.Context()); err != nil {
+				return err
+			}
+			store, dataStore, err := a.openStorage(cmd.Context())
+			if err != nil {
+				return err
+			}
+			results, err := importer.Run(cmd.Context(), &folders.Service{DB: a.db, Store: store, DataStore: dataStore}, export, trial)
+			if err != nil {
+				return fmt.Errorf("nothing was imported: %w", err)
+			}
+			return printImport(cmd.OutOrStdout(), results, trial)
+		}),
+	}, "data", "database-url")
+	cmd.Flags().BoolVar(&trial, "dry-run", false, "say what would be imported, and import nothing")
+	return cmd
+}
+
+func readExport(stdin io.Reader, names []string) (*importer.Export, error) {
+	export := &importer.Export{}
+	for _, name := range names {
+		for _, file := range jsonFiles(name) {
+			read := func() ([]byte, error) { return os.ReadFile(file) }
+			if file == "-" {
+				read = func() ([]byte, error) { return io.ReadAll(stdin) }
+			}
+			data, err := read()
+			if failure, ok := errors.AsType[*fs.PathError](err); ok {
+				return nil, problem.New(file, "it cannot be read (%v); give a JSON file, or a directory of them", failure.Err)
+			}
+			if err != nil {
+				return nil, err
+			}
+			export.Add(file, data)
+		}
+	}
+	return export, export.Err()
+}
+
+// jsonFiles returns a directory's JSON files, without the hidden ones that macOS and editors add. Anything else is itself.
+func jsonFiles(name string) (files []string) {
+	entries, err := os.ReadDir(name)
+	if err != nil || name == "-" {
+		return []string{name}
+	}
+	for _, entry := range entries {
+		if ending := strings.ToLower(filepath.Ext(entry.Name())); (ending == ".json" || ending == ".jsonl") && !strings.HasPrefix(entry.Name(), ".") {
+			files = append(files, filepath.Join(name, entry.Name()))
+		}
+	}
+	return files
+}
+
+func printImport(w io.Writer, results []importer.Result, trial bool) error {
+	counts := map[importer.Verdict]int{}
+	for _, r := range results {
+		if counts[r.Verdict]++; r.Verdict == importer.Unchanged {
+			continue
+		}
+		fmt.Fprintln(w, normal.ForTerminal(strings.TrimSpace(fmt.Sprintf("%-9s  %s  %s  %s", r.Verdict, r.ID, r.Folder, r.Identifier))))
+		for _, note := range r.Notes {
+			fmt.Fprintf(w, "%11s%s\n", "", normal.ForTerminal(note))
+		}
+	}
+	fmt.Fprintf(w, "%d completed, %d open, %d closed, %d updated, %d unchanged, %d refused.\n", counts[importer.Completed], counts[importer.Open],
+		counts[importer.Closed], counts[importer.Updated], counts[importer.Unchanged], counts[importer.Refused])
+	if trial {
+		fmt.Fprintln(w, "This was a dry run, and nothing was imported.")
+	}
+	if counts[importer.Refused] > 0 {
+		return errReported
+	}
+	return nil
+}
