@@ -31,7 +31,11 @@ func wait(point string) {
 	_, _ = io.Copy(io.Discard, conn)
 }
 
-var receiver = regexp.MustCompile(`\(.*\)\.|\[\.\.\.\]`)
+var (
+	receiver = regexp.MustCompile(`\(.*\)\.|\[\.\.\.\]`)
+	// wrapper matches the interceptor and the middleware, which would begin every name.
+	wrapper = regexp.MustCompile(`^worker\.ExecuteActivity|^api\..*\.func\d`)
+)
 
 // callers lists pidflow's own frames, outermost first, like "activities.Stage:96 > activities.move:20".
 func callers() string {
@@ -45,5 +49,5 @@ func callers() string {
 		}
 	}
 	slices.Reverse(own)
-	return strings.Join(own, " > ")
+	return strings.Join(slices.DeleteFunc(own, wrapper.MatchString), " > ")
 }
