@@ -34,7 +34,11 @@ func (s *Store) SetAccess(ctx context.Context, l storage.Location, access storag
 			if wanted[name] == current[name] || name == s.User || (wanted[name] == models.Own) != owning {
 				continue
 			}
-			if err := s.grant(ctx, l.ID, name, wanted[name]); err != nil {
+			err := s.grant(ctx, l.ID, name, wanted[name])
+			switch ownerLeft := name == l.Owner && errors.Is(err, ErrNotAUser); {
+			case ownerLeft && l.Area == storage.Home:
+				return nil // The curators keep it.
+			case err != nil && !ownerLeft:
 				return err
 			}
 		}

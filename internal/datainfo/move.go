@@ -123,11 +123,12 @@ func (s *Store) makeParent(ctx context.Context, to storage.Location) error {
 	if parent, err = s.ByPath(ctx, s.User, to.Parent); err != nil {
 		return unavailable(err)
 	}
-	keeper := s.Curators
 	if to.Area == storage.Home {
-		keeper = to.Owner
+		if err := s.grant(ctx, parent.ID, to.Owner, models.Own); !errors.Is(err, ErrNotAUser) {
+			return err
+		}
 	}
-	return s.grant(ctx, parent.ID, keeper, models.Own)
+	return s.grant(ctx, parent.ID, s.Curators, models.Own)
 }
 
 type task struct {

@@ -167,6 +167,17 @@ func TestClosingEndsEveryonesWriting(t *testing.T) {
 	assert.Equal(t, map[string]string{"ada": "read", "bob": "read", datainfobox.Curators: "own"}, r.box.Grants(staged.Path()+"/data/a.csv"))
 }
 
+func TestAnOwnerWhoHasLeftHoldsNothingUp(t *testing.T) {
+	r := newRig(t)
+	staged := at(storage.Staging, r.box.Put(datainfobox.Staging+"/maize", nil), "maize")
+	staged.Owner = "left"
+	home := storage.Location{Area: storage.Home, Owner: "left", Name: "maize", ID: staged.ID, Parent: "/iplant/home/left"}
+	require.NoError(t, r.SetAccess(t.Context(), staged, storage.Access{}))
+	require.NoError(t, r.Move(t.Context(), staged.ID, staged, home, nil))
+	require.NoError(t, r.SetAccess(t.Context(), home, storage.Access{OwnerWrites: true}))
+	assert.Equal(t, map[string]string{datainfobox.Curators: "own"}, r.box.Grants(home.Path()))
+}
+
 func TestUpdateAVUs(t *testing.T) {
 	r := newRig(t)
 	home, _ := r.maize()
