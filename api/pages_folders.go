@@ -4,12 +4,15 @@ import (
 	"context"
 	"net/url"
 	"path"
+	"slices"
 
 	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
 
+	"github.com/pidflow/pidflow/internal/checks"
 	"github.com/pidflow/pidflow/internal/datainfo"
 	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/metaform"
 	"github.com/pidflow/pidflow/internal/normal"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
@@ -20,9 +23,6 @@ type folderRow struct {
 	models.Folder
 	Request *models.Request
 }
-
-// Label is the folder's name where it is now: one that came home to a taken name has another.
-func (f folderRow) Label() string { return folders.Location(f.Folder).Name }
 
 type foldersView struct {
 	Folders     []folderRow
@@ -131,18 +131,20 @@ func (s *server) fileTable(c echo.Context, f models.Folder) (fileTable, error) {
 type filesView struct {
 	folderView
 	Table fileTable
-	// Deleted says that a file has just been deleted.
-	Deleted bool
+	// Done reports what has just worked.
+	Done string
 	// NoUploads says where files come from when it is not from here.
 	NoUploads error
 }
+
+var doneToFiles = map[string]string{"upload": "Everything is uploaded.", "delete": "The file is deleted."}
 
 func (s *server) filesPage(c echo.Context, form postedForm) error {
 	folder, err := s.folderView(c, "files", form)
 	if err != nil {
 		return err
 	}
-	view := filesView{folderView: folder, Deleted: c.QueryParam("done") == "delete"}
+	view := filesView{folderView: folder, Done: doneToFiles[c.QueryParam("done")]}
 	if view.Table, err = s.fileTable(c, folder.Folder); err != nil {
 		return err
 	}
@@ -171,15 +173,26 @@ func (s *server) removeFile(c echo.Context, values url.Values) (string, error) {
 // findingList is the dot of the "findings" partial.
 type findingList struct {
 	checkReport
+	// Editor is the address of the metadata form, if the viewer can use it.
+	Editor string
 	// Waiver offers to waive suspected keys, and is nil for all but a curator who can.
 	Waiver *actionForm
+}
+
+// Link returns the place in the metadata form that a finding is about, or "".
+func (l findingList) Link(f checks.Finding) string {
+	if l.Editor == "" || !f.InMetadata() {
+		return ""
+	}
+	return l.Editor + metaform.Link(f.Place)
 }
 
 type checksView struct {
 	folderView
 	Findings findingList
 	Types    []requestType
-	// Obstacles would have a submission refused.
+	// Blocked says that a submission would be refused. Obstacles are the reasons that are not among the findings.
+	Blocked   bool
 	Obstacles problem.List
 }
 
@@ -192,10 +205,14 @@ func (s *server) checksPage(c echo.Context, form postedForm) error {
 	if view.Findings.checkReport, err = s.currentReport(ctx, folder.Folder); err != nil {
 		return err
 	}
+	if folder.Closed == nil {
+		view.Findings.Editor = folderAddress(folder.ID) + "/metadata"
+	}
 	if folder.Own && !folder.Submitted() {
 		_, _, err := s.Folders.Vet(ctx, caller(c), models.DOI, folder.ID)
 		if refusal, refused := problem.AsRefusal(err); refused {
-			view.Obstacles = refusal.Problems
+			view.Blocked = true
+			view.Obstacles = slices.DeleteFunc(refusal.Problems, func(p problem.Problem) bool { return p.Field != "folder" })
 		} else if err != nil {
 			return err
 		}
@@ -207,6 +224,12 @@ func (s *server) submitFolder(c echo.Context, values url.Values) (string, error)
 	id, err := pathID(c)
 	if err != nil {
 		return "", err
+	}
+	if values.Get("do") == "rename" {
+		if _, err := s.pathFolder(c); err != nil {
+			return "", err
+		}
+		return folderAddress(id) + "/checks", s.Folders.Rename(c.Request().Context(), caller(c), id, normal.Text(values.Get("name")))
 	}
 	r, err := s.submit(c.Request().Context(), caller(c), models.IdentifierType(values.Get("type")), id)
 	// A second click finds the first one's request, and slow staging goes on by itself.

@@ -2,8 +2,8 @@ package api
 
 import (
 	"errors"
-	"io/fs"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v4"
@@ -74,6 +74,20 @@ type reviewView struct {
 	Trouble *problem.Refusal
 }
 
+// Answer returns the last entry of the timeline, if it is a message from the requester that waits for a curator.
+func (v reviewView) Answer() *moment {
+	for _, m := range slices.Backward(v.Timeline) {
+		if m.Entry == nil {
+			continue
+		}
+		if v.Request.Turn == models.CuratorsTurn && m.Entry.UpdatedBy == v.Request.Requester && m.Entry.Comments != "" {
+			return &m
+		}
+		break
+	}
+	return nil
+}
+
 // recordPreview is the record as the registrar will get it.
 type recordPreview struct {
 	XML string
@@ -123,8 +137,11 @@ func (s *server) reviewFolder(c echo.Context, view *reviewView) error {
 		if view.Findings.checkReport, err = s.currentReport(ctx, f); err != nil {
 			return err
 		}
-		view.Findings.Waiver = &view.Form
-		if view.Look, err = s.look(c, f, r, described); err != nil {
+		view.Findings.Waiver, view.Findings.Editor = &view.Form, folderAddress(f.ID)+"/metadata"
+		if err = s.Folders.ScanUnlessAt(ctx, f, described, view.Findings.Revision); err != nil {
+			return err
+		}
+		if view.Look, err = s.Folders.Look(ctx, r, caller(c).Name, described); err != nil {
 			return err
 		}
 		if view.Preview, err = s.recordPreview(c, r, described); err != nil {
@@ -133,21 +150,6 @@ func (s *server) reviewFolder(c echo.Context, view *reviewView) error {
 	}
 	view.Table, err = s.fileTable(c, f)
 	return err
-}
-
-func (s *server) look(c echo.Context, f models.Folder, r models.Request, described folders.Metadata) (folders.Look, error) {
-	ctx := c.Request().Context()
-	look, err := s.Folders.Look(ctx, r, caller(c).Name, described)
-	if !errors.Is(err, fs.ErrNotExist) {
-		return look, err
-	}
-	// Scans are only a cache, which an operator may have emptied.
-	files, err := s.Folders.Scan(ctx, f)
-	if err != nil {
-		return look, folders.Explain(err, folders.Location(f).Path())
-	}
-	defer files.Close()
-	return s.Folders.Look(ctx, r, caller(c).Name, described)
 }
 
 // recordPreview is zero for metadata that cannot be minted; the findings say why.

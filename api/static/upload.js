@@ -75,11 +75,19 @@
 
   function end() {
     bar.hidden = true;
-    if (!failed.length) return location.replace(location.pathname);
+    if (!failed.length) return location.replace(`${location.pathname}?done=upload`);
     state.textContent = `${failed.length} of ${total} could not be uploaded.`;
     failures.querySelector("ul").replaceChildren(...failed.slice(0, listedFailures).map(({ path, reason }) =>
       Object.assign(document.createElement("li"), { textContent: `${path}: ${reason}` })));
     failures.hidden = false;
+    showWhatArrived().catch(() => state.append(" Load the page again to see what arrived."));
+  }
+
+  // A reload would forget the failures, so only the list is replaced.
+  async function showWhatArrived() {
+    const reply = await fetch(location.pathname);
+    const listing = new DOMParser().parseFromString(await reply.text(), "text/html").getElementById("listing");
+    document.getElementById("listing").replaceChildren(...listing.childNodes);
   }
 
   // walk collects what is at or below a dropped entry. What cannot be read becomes an item that fails.

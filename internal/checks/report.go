@@ -36,6 +36,15 @@ type Finding struct {
 	Waived  *Waiver `json:"waived,omitempty"`
 }
 
+// InMetadata reports whether Place is a metadata field, and not a path.
+func (f Finding) InMetadata() bool {
+	switch f.Check {
+	case invalidMetadata, metadataWarning, metadataNote, thinDescription, creatorID, affiliation, similarTitle:
+		return true
+	}
+	return false
+}
+
 // Waiver is a curator's word that a suspected private key may be published.
 // It holds only for that content at that path.
 type Waiver struct {

@@ -98,6 +98,24 @@ func (s *Service) Create(ctx context.Context, owner models.User, name string) (m
 	return s.recount(ctx, f.ID, survey.Files, survey.Bytes)
 }
 
+// Rename sets the name under which a folder at home will be staged and published. Its directory keeps its own until then.
+func (s *Service) Rename(ctx context.Context, user models.User, id uuid.UUID, name string) error {
+	if err := storage.CheckName(name); err != nil {
+		return err
+	}
+	_, err := s.DB.ChangeFolder(ctx, id, func(_ *models.DB, f *models.Folder) error {
+		if err := Writable(*f, user); err != nil {
+			return err
+		}
+		if f.Area != models.Home {
+			return problem.Refuse(problem.Conflict, "A folder in review keeps its name. Cancel the request first.")
+		}
+		f.Name = name
+		return nil
+	})
+	return err
+}
+
 func (s *Service) recount(ctx context.Context, id uuid.UUID, files int, bytes int64) (models.Folder, error) {
 	return s.DB.ChangeFolder(ctx, id, func(_ *models.DB, f *models.Folder) error {
 		f.Files, f.Bytes = int64(files), bytes

@@ -55,6 +55,22 @@ func (s *Service) LooksDir(request uuid.UUID) string {
 	return filepath.Join(s.Records, "looks", request.String())
 }
 
+// ScanUnlessAt scans a folder, unless its last scan gives that revision. A report can be newer than the last
+// scan: a mint that is refused checks its own seal, and an operator may empty the scans.
+func (s *Service) ScanUnlessAt(ctx context.Context, f models.Folder, described Metadata, revision string) error {
+	if last, err := manifest.Open(s.WorkingManifest(f.ID)); err == nil {
+		current := RevisionOf(last.Summary().Fingerprint, described) == revision
+		if err := last.Close(); err != nil || current {
+			return err
+		}
+	}
+	files, err := s.Scan(ctx, f)
+	if err != nil {
+		return Explain(err, Location(f).Path())
+	}
+	return files.Close()
+}
+
 // Look notes that a curator sees a request's folder as it was last scanned, with that metadata.
 func (s *Service) Look(ctx context.Context, r models.Request, curator string, described Metadata) (Look, error) {
 	dir := filepath.Join(s.LooksDir(r.ID), models.HashSecret(curator)[:16])

@@ -225,13 +225,28 @@ func (f Form) Mark(errs, warnings problem.List) (summary []Remark) {
 	return summary
 }
 
+// Link returns the query and fragment that open the form at the row of a place, or "" if it has no such part.
+func Link(place string) string {
+	attr, number, _ := splitPlace(place)
+	at := slices.IndexFunc(parts, func(p Part) bool { return p.Attr == attr })
+	if at < 0 {
+		return ""
+	}
+	return "?" + attr + "=" + strconv.Itoa(number-1) + "#" + Row{Part: &parts[at], Number: number}.ID()
+}
+
+// splitPlace reads "creator[2].affiliation[1]" as a part, a row's number and a control's path.
+func splitPlace(place string) (attr string, number int, path string) {
+	top, path, _ := strings.Cut(strings.ReplaceAll(place, "[1]", ""), ".")
+	attr, position, _ := strings.Cut(strings.TrimSuffix(top, "]"), "[")
+	number, _ = strconv.Atoi(position)
+	return attr, max(number, 1), path
+}
+
 // locate finds a place such as "creator[2].affiliation[1]". The row and input are nil if the form does not show them.
 func (f Form) locate(p problem.Problem) (Remark, *Row, *Input) {
 	remark := Remark{Place: p.Field, Reason: p.Reason}
-	top, path, _ := strings.Cut(strings.ReplaceAll(p.Field, "[1]", ""), ".")
-	attr, position, _ := strings.Cut(strings.TrimSuffix(top, "]"), "[")
-	number, _ := strconv.Atoi(position)
-	number = max(number, 1)
+	attr, number, path := splitPlace(p.Field)
 	at := slices.IndexFunc(f.Sections, func(s Section) bool { return s.Attr == attr })
 	if at < 0 {
 		return remark, nil, nil
@@ -239,7 +254,7 @@ func (f Form) locate(p problem.Problem) (Remark, *Row, *Input) {
 	section := f.Sections[at]
 	remark.Link = "#" + Row{Part: section.Part, Number: number}.ID()
 	if at = slices.IndexFunc(section.Rows, func(r Row) bool { return r.Number == number }); at < 0 {
-		remark.Link = "?" + attr + "=" + strconv.Itoa(number-1) + remark.Link
+		remark.Link = Link(p.Field)
 		return remark, nil, nil
 	}
 	row := &section.Rows[at]

@@ -97,6 +97,9 @@ func TestFromAnEmptyAccountToADOI(t *testing.T) {
 	b.describe()
 	b.press("Next: check and submit", "Add a README")
 	b.inspect("checks")
+	b.press("creator[2]", "Creators")
+	assert.Equal(t, "Example Field Station", b.value(`document.querySelector(":target [name=creator]").value`))
+	b.press("Check and submit", "Add a README")
 	b.press("Submit for review", "Your request has been submitted")
 	b.stray()
 	b.press("Sign out", "Sign in to publish")
@@ -122,6 +125,7 @@ func TestFromAnEmptyAccountToADOI(t *testing.T) {
 	b.open(review)
 	assert.Regexp(t, `(?s)added\s+File README.md.*changed\s+File data/plots.csv.*removed\s+File scratch.txt.*changed\s+title.*in two Iowa fields`,
 		b.value(`document.getElementById("changes").innerText`))
+	b.see("See the conversation")
 	b.inspect("review")
 	b.do(chromedp.Focus(chromedp.CSS("[name=revision]")), chromedp.KeyEvent(" \t\r")) // Tick, move on and mint, by keyboard.
 	doi := regexp.MustCompile(`10\.5072/\S+`).FindString(b.see("The identifier is minted"))
@@ -133,7 +137,7 @@ func TestFromAnEmptyAccountToADOI(t *testing.T) {
 	assert.Equal(t, models.Minted, r.Outcome)
 	assert.Equal(t, "plant,height_cm\n1,212\n", site.Anonymous.Get(harness.InFolder(r.FolderID, "/files/data/größe 100% #1.csv")).OK().Body)
 	for _, line := range console() {
-		assert.Regexp(t, `status of 40[134]`, line, "only a refused page is worth a line in the console")
+		assert.Regexp(t, `status of 40[0134]`, line, "only a refusal is worth a line in the console")
 	}
 }
 
@@ -145,9 +149,11 @@ func (b tab) upload() {
 	b.press("Files", "Drop a folder or files here")
 	b.drop(directory(b.t, map[string]string{
 		"data/größe 100% #1.csv": "plant,height_cm\n1,212\n", "data/plots.csv": "plot,field\n1,north\n", "scratch.txt": "to do\n",
+		"tab\tin its name.txt": "refused",
 	}))
+	assert.Contains(b.t, b.see("1 of 4 could not be uploaded"), "control character")
 	assert.Contains(b.t, b.see("3 files,"), "\ndata/größe 100% #1.csv")
-	b.inspect("files")
+	b.inspect("files-with-a-failure")
 }
 
 func (b tab) describe() {
@@ -186,8 +192,8 @@ func (b tab) revise() {
 	b.do(chromedp.SetUploadFiles(chromedp.CSS("#pick-folder"), []string{directory(b.t, map[string]string{
 		"README.md": "# Maize heights\n", "data/plots.csv": "plot,field\n1,north\n2,south\n",
 	})}))
-	b.see("4 files,")
-	b.open(b.value(`location.href`))
+	assert.Contains(b.t, b.see("Everything is uploaded"), "4 files,")
+	b.inspect("files")
 	b.value(`window.confirm = question => question.includes("scratch.txt"), ""`)
 	b.click("[value='scratch.txt']")
 	b.see("The file is deleted")

@@ -82,6 +82,7 @@ func TestForms(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, scene){
 		"signing in": signingIn, "other sites": otherSites, "other users": otherUsers, "hostile text": hostileText,
 		"reviewing": reviewing, "the queue": theQueue, "the metadata form": metadataForm, "submitting": submitting,
+		"a taken name": takenName,
 	} {
 		t.Run(name, func(t *testing.T) {
 			nobody := visitor{Caller: site.Anonymous.In(t)}
@@ -298,9 +299,24 @@ func metadataForm(t *testing.T, s scene) {
 
 func submitting(t *testing.T, s scene) {
 	checks := s.ada.post("/app/folders", "name", "empty").Header.Get("Location") + "/checks"
-	answers(t, s.ada.post(checks, "type", "DOI"), http.StatusBadRequest, "it holds no files", "the folder has no metadata", "<strong>creator</strong>")
+	answers(t, s.ada.post(checks, "type", "DOI"), http.StatusBadRequest, "it holds no files", "the folder has no metadata", `/metadata?creator=0#creator-1"`)
 
 	checks = "/app/folders/" + s.Ada.Folder("twice").ID.String() + "/checks"
 	first, second := s.ada.post(checks, "type", "ARK"), s.ada.post(checks, "type", "ARK")
 	assert.Equal(t, second.Header.Get("Location")+"?done=submit", first.Header.Get("Location"))
+}
+
+func takenName(t *testing.T, s scene) {
+	theirs, _, _ := pagesOf(s.Ada.Staged("taken", models.ARK))
+	f := s.Bob.In(t).Folder("Taken")
+	checks := "/app/folders/" + f.ID.String() + "/checks"
+	answers(t, s.bob.get(checks), http.StatusOK, "its name is taken", " disabled>")
+	answers(t, s.bob.post(checks, "do", "rename", "name", "a/b"), http.StatusBadRequest, `value="a/b"`)
+	answers(t, s.ada.post(checks, "do", "rename", "name", "hers"), http.StatusForbidden)
+	answers(t, s.ada.post(theirs+"/checks", "do", "rename", "name", "late"), http.StatusConflict, "keeps its name")
+	answers(t, s.bob.post(checks, "do", "rename", "name", "free"), http.StatusSeeOther)
+	request, _, _ := strings.Cut(s.bob.post(checks, "type", "ARK").Header.Get("Location"), "?")
+	assert.FileExists(t, s.OnDisk("/staging/free/README.md"))
+	answers(t, s.bob.post(request, "do", "cancel"), http.StatusSeeOther)
+	assert.FileExists(t, s.OnDisk("/home/bob/free/README.md"))
 }
