@@ -138,11 +138,22 @@ func (s *server) startSession(c echo.Context, user models.User) error {
 }
 
 func (s *server) getCaller(c echo.Context) error {
-	return c.JSON(http.StatusOK, account{person: personOf(caller(c)), Curator: caller(c).Curator, ORCID: caller(c).ORCID})
+	user, limits := caller(c), s.Folders.Limits
+	used, err := s.DB.BytesUsed(c.Request().Context(), user.Name)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, account{
+		person: personOf(user), Curator: user.Curator, ORCID: user.ORCID, Quota: limits.Quota, BytesUsed: used, MaxFiles: limits.Files,
+	})
 }
 
 type account struct {
 	person
 	Curator bool   `json:"curator"`
 	ORCID   string `json:"orcid,omitempty"`
+	// These let a client learn before a long upload that it would be refused.
+	Quota     int64 `json:"quota"`
+	BytesUsed int64 `json:"bytes_used"`
+	MaxFiles  int   `json:"max_files"`
 }

@@ -68,7 +68,14 @@ components:
     Account:
       allOf:
         - $ref: '#/components/schemas/Person'
-        - {type: object, required: [curator], properties: {curator: {type: boolean}, orcid: {type: string}}}
+        - type: object
+          required: [curator, quota, bytes_used, max_files]
+          properties:
+            curator: {type: boolean}
+            orcid: {type: string}
+            quota: {type: integer, format: int64, description: The bytes that the caller's unpublished folders may hold; 0 is no limit.}
+            bytes_used: {type: integer, format: int64}
+            max_files: {type: integer, description: The most files in one folder.}
     Problems:
       type: array
       items:

@@ -8,7 +8,7 @@ import (
 
 func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "check DIR", Short: "Find what a curator would ask you to fix", Args: takes(1, 1), ValidArgsFunction: completeDirectory,
+		Use: "check DIR", Short: "Find what a curator would ask you to fix", Args: cobra.ExactArgs(1), ValidArgsFunction: completeDirectory,
 		Long: `Run a site's checks on a directory and its metadata file. It needs no server and changes nothing.
 It exits with 1 if there are errors, which would block a mint. Warnings are advice.`,
 		Example: "  pidflow check soil-survey\n  pidflow check . --json | jq -r '.findings[].place'",

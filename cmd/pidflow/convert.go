@@ -15,7 +15,7 @@ import (
 
 func convertCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "convert FILE", Short: "Print a metadata file as DataCite XML", Args: takes(1, 1),
+		Use: "convert FILE", Short: "Print a metadata file as DataCite XML", Args: cobra.ExactArgs(1),
 		Long: `Print a metadata file as DataCite XML. FILE is DataCite XML, JSON or YAML, CyVerse AVUs, an attribute,value
 spreadsheet saved as CSV, CITATION.cff, codemeta.json or .zenodo.json; "-" is standard input.
 What was filled in or not carried over is noted on standard error.`,

@@ -37,7 +37,30 @@ func rootCommand() *cobra.Command {
 	addGroup(root, "run", "Run a site:", demoCommand(), serveCommand(), apiCommand(), workerCommand())
 	addGroup(root, "manage", "Manage a site:", append([]*cobra.Command{userCommand(), clientCommand(), peerCommand()}, operatorCommands()...)...)
 	addRemoteCommands(root)
+	explainMisuse(root)
 	return root
+}
+
+// explainMisuse has every command below one fail with its usage when its arguments are wrong.
+// Left alone, a group such as "user" answers a misspelt command with its help, and with success.
+func explainMisuse(parent *cobra.Command) {
+	for _, cmd := range parent.Commands() {
+		explainMisuse(cmd)
+		if !cmd.Runnable() {
+			cmd.Args, cmd.RunE = cobra.NoArgs, func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+		}
+		if check := cmd.Args; check != nil {
+			cmd.Args = func(cmd *cobra.Command, args []string) error {
+				switch {
+				case check(cmd, args) == nil:
+					return nil
+				case cmd.HasSubCommands() && cmd.Use == cmd.Name():
+					return fmt.Errorf("%q is not one of the commands that this lists: %s --help", args[0], cmd.CommandPath())
+				}
+				return fmt.Errorf("usage: %s\nPut quotes around text with spaces. For more, run: %s --help", cmd.UseLine(), cmd.CommandPath())
+			}
+		}
+	}
 }
 
 func addGroup(root *cobra.Command, id, title string, commands ...*cobra.Command) {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,6 +28,8 @@ type action struct {
 	message func(args []string, flag func(name string) string) any
 	// complete offers values for the argument after the ID.
 	complete completer
+	// spell, if set, corrects that argument.
+	spell func(ctx context.Context, r *remote, typed string) (string, error)
 }
 
 func requestActions() []action {
@@ -47,7 +50,7 @@ func requestActions() []action {
 		use: "status ID STATUS", short: "Set a request's status (curators)",
 		long:    "A status is a label, and never mints or moves anything. Pending makes it the requester's turn.",
 		example: `status 3f9a Pending -m "Please add a README."`,
-		route:   "status", flags: reason, complete: statuses,
+		route:   "status", flags: reason, complete: statuses, spell: spellStatus,
 		message: func(args []string, flag func(string) string) any {
 			return workflows.SetStatus{Status: args[0], Comments: flag("message")}
 		},
@@ -78,13 +81,13 @@ func requestActions() []action {
 	}}
 }
 
-const aboutIDs = "ID is a request's ID, or its first four or more characters."
+const aboutIDs = "ID is a request's ID, its first four or more characters, or the DOI or ARK that it got."
 
 func (a action) command() *cobra.Command {
 	arguments := len(strings.Fields(a.use)) - 1
 	cmd := &cobra.Command{
 		Use: a.use, Short: a.short, Long: a.short + ".\n" + a.long + "\n" + aboutIDs, Example: "  pidflow " + a.example,
-		Args: takes(arguments, arguments), ValidArgsFunction: completeArguments(requestIDs, a.complete),
+		Args: cobra.ExactArgs(arguments), ValidArgsFunction: completeArguments(requestIDs, a.complete),
 	}
 	values := map[string]*string{}
 	for name, help := range a.flags {
@@ -94,7 +97,12 @@ func (a action) command() *cobra.Command {
 		}
 		values[name] = cmd.Flags().StringP(name, shorthand, "", help)
 	}
-	return remoteCommand(cmd, func(ctx context.Context, r *remote, args []string) error {
+	return remoteCommand(cmd, func(ctx context.Context, r *remote, args []string) (err error) {
+		if a.spell != nil {
+			if args[1], err = a.spell(ctx, r, args[1]); err != nil {
+				return err
+			}
+		}
 		message := a.message(args[1:], func(name string) string { return *values[name] })
 		if checked, ok := message.(interface{ Check() problem.List }); ok && len(checked.Check()) > 0 {
 			return checked.Check()
@@ -127,4 +135,14 @@ func (a action) path(ctx context.Context, r *remote, given string) (string, erro
 		}
 	}
 	return client.OwnRequests + below + a.route, nil
+}
+
+// spellStatus returns the site's spelling of a status that was typed in another case. To the server,
+// "pending" would be a new label, which does not pass the turn as Pending does.
+func spellStatus(ctx context.Context, r *remote, typed string) (string, error) {
+	known, err := statuses(ctx, r)
+	if i := slices.IndexFunc(known, func(name string) bool { return strings.EqualFold(name, typed) }); i >= 0 && !slices.Contains(known, typed) {
+		return known[i], nil
+	}
+	return typed, err
 }

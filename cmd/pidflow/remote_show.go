@@ -20,7 +20,7 @@ const shortID = 8
 
 func listCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "list", Short: "List requests, newest first", Args: takes(0, 0), ValidArgsFunction: cobra.NoFileCompletions,
+		Use: "list", Short: "List requests, newest first", Args: cobra.NoArgs, ValidArgsFunction: cobra.NoFileCompletions,
 		Long:    "List your requests, newest first. A curator sees everyone's.",
 		Example: "  pidflow list\n  pidflow list --status Submitted --status Pending\n  pidflow list --json | jq -r '.requests[].id'",
 	}
@@ -34,7 +34,14 @@ func listCommand() *cobra.Command {
 		if *mine {
 			path = client.OwnRequests
 		}
-		query := url.Values{"statuses": *only, "limit": {strconv.Itoa(*limit)}, "offset": {strconv.Itoa(*offset)}}
+		query := url.Values{"limit": {strconv.Itoa(*limit)}, "offset": {strconv.Itoa(*offset)}}
+		for _, typed := range *only {
+			status, err := spellStatus(ctx, r, typed)
+			if err != nil {
+				return err
+			}
+			query.Add("statuses", status)
+		}
 		var reply json.RawMessage
 		if err := r.Get(ctx, path+"?"+query.Encode(), &reply); err != nil {
 			return err
@@ -69,7 +76,7 @@ func localTime(at models.Millis) string { return at.Time().Local().Format("2006-
 
 func showCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "show ID", Short: "Show a request, its history and its checks", Args: takes(1, 1), ValidArgsFunction: completeArguments(requestIDs),
+		Use: "show ID", Short: "Show a request, its history and its checks", Args: cobra.ExactArgs(1), ValidArgsFunction: completeArguments(requestIDs),
 		Long:    "Show a request and its history. While it is in review, also show the checks of its folder as it is now.\n" + aboutIDs,
 		Example: "  pidflow show 3f9a\n  pidflow show 3f9a --json | jq -r .permanent_id",
 	}

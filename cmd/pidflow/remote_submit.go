@@ -39,7 +39,7 @@ type submission struct {
 
 func submitCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "submit DIR", Short: "Check a directory, upload it and ask for a DOI or ARK", Args: takes(1, 1), ValidArgsFunction: completeDirectory,
+		Use: "submit DIR", Short: "Check a directory, upload it and ask for a DOI or ARK", Args: cobra.ExactArgs(1), ValidArgsFunction: completeDirectory,
 		Long: `Check a directory, upload it and ask for a DOI or ARK. Describe it with a file such as CITATION.cff,
 datacite.xml or metadata.csv at its top.
 
@@ -227,6 +227,9 @@ func (s *submission) synchronise(ctx context.Context) error {
 			return err
 		}
 	}
+	if err := s.checkRoom(ctx, plan); err != nil {
+		return err
+	}
 	// Deleting comes first: it frees quota, and a file's path may have become a directory's.
 	if err := s.settleExtra(ctx, plan.Extra); err != nil {
 		return err
@@ -244,6 +247,29 @@ func (s *submission) synchronise(ctx context.Context) error {
 }
 
 func replaces(t client.Transfer) bool { return t.Replaces }
+
+// checkRoom learns before a long upload whether the site's limits would stop it on the way.
+func (s *submission) checkRoom(ctx context.Context, plan client.Plan) error {
+	if err := s.Get(ctx, "/me", &s.me); err != nil { // The comparison has had the folder counted again.
+		return err
+	}
+	files, growth := plan.Same+len(plan.Uploads), plan.Bytes-plan.ReplacedBytes
+	if s.keepExtra {
+		files += len(plan.Extra)
+	} else { // Without --delete, the run stops at these files anyway.
+		growth -= plan.ExtraBytes
+	}
+	switch left := max(s.me.Quota-s.me.BytesUsed, 0); {
+	case files > s.me.MaxFiles:
+		return problem.Refuse(problem.TooLarge, "Nothing was uploaded. The folder would have %d files, and this site takes %d. "+
+			"Pack small files into archives, or split the dataset.", files, s.me.MaxFiles)
+	case s.me.Quota > 0 && growth > left:
+		return problem.Refuse(problem.TooLarge, "Nothing was uploaded. The files need %s more, and %s of your quota of %s is left. "+
+			"Delete files from your unpublished folders, or ask the site for more room.",
+			humanize.Bytes(uint64(growth)), humanize.Bytes(uint64(left)), humanize.Bytes(uint64(s.me.Quota)))
+	}
+	return nil
+}
 
 // checkNameFree learns before a long upload whether another dataset has the name.
 // An empty folder is always refused, and the refusal lists every problem.

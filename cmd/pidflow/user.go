@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 	"text/tabwriter"
 
@@ -22,7 +24,20 @@ func userCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "user", Short: "Add, list and disable accounts, and let them in"}
 	cmd.AddCommand(userAddCommand(), userListCommand(), userLinkCommand(), userTokenCommand(), userBindCommand(),
 		userSwitchCommand("disable", "Lock an account out, however it signs in", true), userSwitchCommand("enable", "Let a disabled account in again", false))
+	cmd.PersistentPreRunE = needsSite
 	return withFlags(cmd, "data", "database-url", "url")
+}
+
+// needsSite keeps a mistyped --data from making a new, empty site. Only the first account may come before the first start.
+func needsSite(cmd *cobra.Command, _ []string) error {
+	if cmd.Name() == "add" || cmd.Name() == "user" {
+		return nil
+	}
+	s, err := loadSettings(cmd)
+	if _, missing := os.Stat(filepath.Join(s.Data, "pidflow.db")); err == nil && s.DatabaseURL == "" && errors.Is(missing, fs.ErrNotExist) {
+		return problem.New("PIDFLOW_DATA", "%s holds no site; name the site's data folder with --data, or begin with: pidflow user add", s.Data)
+	}
+	return err
 }
 
 func userAddCommand() *cobra.Command {

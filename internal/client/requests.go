@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/pidflow/pidflow/internal/normal"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
 )
@@ -19,10 +20,14 @@ const (
 	AllRequests = "/admin" + OwnRequests
 )
 
-// Account is a user. Curator is known only for the caller.
+// Account is a user. All but the name is known only for the caller.
 type Account struct {
 	Username string `json:"username"`
 	Curator  bool   `json:"curator"`
+	// Quota bounds BytesUsed, unless it is zero. MaxFiles bounds each folder.
+	Quota     int64 `json:"quota"`
+	BytesUsed int64 `json:"bytes_used"`
+	MaxFiles  int   `json:"max_files"`
 }
 
 // Visible returns the widest list of requests that the account may read.
@@ -54,7 +59,7 @@ type List struct {
 	Total    int      `json:"total"`
 }
 
-// Resolve returns the ID that the text is, or that it alone begins in a list of requests.
+// Resolve returns the ID that the text is, or that it alone begins in a list of requests. A minted identifier names its request too.
 func (c *Client) Resolve(ctx context.Context, list, text string) (uuid.UUID, error) {
 	const shortest = 4 // So that a slip of the hand is unlikely to name another request.
 	prefix := strings.TrimPrefix(strings.ToLower(strings.TrimSpace(text)), "request-")
@@ -68,9 +73,10 @@ func (c *Client) Resolve(ctx context.Context, list, text string) (uuid.UUID, err
 	if err := c.Get(ctx, list, &all); err != nil {
 		return uuid.Nil, err
 	}
+	identifier, _ := normal.Identifier(text) // Most texts are none.
 	var matches []string
 	for _, r := range all.Requests {
-		if strings.HasPrefix(r.ID.String(), prefix) {
+		if strings.HasPrefix(r.ID.String(), prefix) || r.PermanentID != "" && r.PermanentID == identifier {
 			matches = append(matches, r.ID.String())
 		}
 	}

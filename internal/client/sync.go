@@ -33,6 +33,8 @@ type Plan struct {
 	Same int
 	// Extra lists the files that only the server has.
 	Extra []string
+	// ReplacedBytes and ExtraBytes are the sizes, on the server, of the files to replace and of those in Extra.
+	ReplacedBytes, ExtraBytes int64
 }
 
 // FolderAt returns the folder at a path such as /home/ada/maize, or the zero Folder if there is none.
@@ -60,9 +62,9 @@ func (c *Client) Compare(ctx context.Context, folder uuid.UUID, local *manifest.
 		if err != nil {
 			return plan, err
 		}
-		sum, there := remote[e.Path]
+		stored, there := remote[e.Path]
 		delete(remote, e.Path)
-		if there && sum == e.SHA256 {
+		if there && stored.SHA256 == e.SHA256 {
 			plan.Same++
 			continue
 		}
@@ -70,14 +72,18 @@ func (c *Client) Compare(ctx context.Context, folder uuid.UUID, local *manifest.
 			unfit.Add(e.Path, "%s", refusal.Reason)
 		}
 		plan.Uploads, plan.Bytes = append(plan.Uploads, Transfer{Entry: e, Replaces: there}), plan.Bytes+e.Size
+		plan.ReplacedBytes += stored.Size
+	}
+	for _, extra := range remote {
+		plan.ExtraBytes += extra.Size
 	}
 	plan.Extra = slices.Sorted(maps.Keys(remote))
 	return plan, unfit.Err()
 }
 
-func (c *Client) checksums(ctx context.Context, folder uuid.UUID) (map[string]string, error) {
+func (c *Client) checksums(ctx context.Context, folder uuid.UUID) (map[string]File, error) {
 	const largestPage = 100_000
-	sums := map[string]string{}
+	sums := map[string]File{}
 	for offset := 0; ; offset += largestPage {
 		var page struct {
 			Files []File `json:"files"`
@@ -87,7 +93,7 @@ func (c *Client) checksums(ctx context.Context, folder uuid.UUID) (map[string]st
 			return nil, err
 		}
 		for _, f := range page.Files {
-			sums[f.Path] = f.SHA256
+			sums[f.Path] = f
 		}
 		if offset+largestPage >= page.Total {
 			return sums, nil

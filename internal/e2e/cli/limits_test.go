@@ -3,6 +3,8 @@ package cli_test
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -46,8 +48,29 @@ func TestLimits(t *testing.T) {
 	s.Ada.Put(file("b.txt"), "fourth").OK()
 	assert.Contains(t, s.Ada.Put(file("c.txt"), "fifth").Refused(http.StatusRequestEntityTooLarge, problem.TooLarge).Reason, "4 files")
 
-	out := p.fails(s.Bob, "quota of 100 kB", "submit", dataset(t, "huge", "huge.txt", strings.Repeat("x", 20<<20)))
-	assert.Contains(t, out.Stderr, "huge.txt")
+	dir := dataset(t, "heavy", "a.txt", large, "b.txt", large)
+	p.fails(s.Bob, "need 120 kB more, and 100 kB of your quota", "submit", dir)
+	write(t, dir, "b.txt", "small", "c.txt", "fifth")
+	p.fails(s.Bob, "would have 5 files, and this site takes 4", "submit", dir)
+	assert.Empty(t, contents(t, s.OnDisk("/home/bob/heavy")), "both are known before any upload")
+	require.NoError(t, os.Remove(filepath.Join(dir, "c.txt")))
+	p.ok(s.Bob, "submit", dir)
+	write(t, dir, "a.txt", large+"replaced")
+	p.ok(s.Bob, "submit", dir)
+	require.NoError(t, os.Rename(filepath.Join(dir, "a.txt"), filepath.Join(dir, "moved.txt")))
+	p.ok(s.Bob, "submit", dir, "--delete") // What is replaced or deleted makes room.
+
+	// The room may also go while a run is under way.
+	hopeful := p.proxy(func(w http.ResponseWriter, r *http.Request, site http.Handler) {
+		if r.URL.Path == "/me" {
+			fmt.Fprint(w, `{"username": "bob", "max_files": 4}`)
+			return
+		}
+		site.ServeHTTP(w, r)
+	})
+	out := harness.Run(t, environment(hopeful, s.Bob), "submit", dataset(t, "huge", "huge.txt", strings.Repeat("x", 20<<20)))
+	assert.Equal(t, 1, out.Code)
+	assert.Regexp(t, `upload huge.txt: .*quota of 100 kB`, out.Stderr)
 	assert.NotContains(t, out.Stderr, "Trying again")
 
 	r := harness.As[client.Request](s.Ada.Submit(f.ID, models.DOI))

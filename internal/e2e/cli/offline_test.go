@@ -35,6 +35,19 @@ func TestConvert(t *testing.T) {
 	assert.Contains(t, out.Stderr, "(line 2)")
 }
 
+func TestConvertKeepsToTheLimits(t *testing.T) {
+	t.Parallel()
+	for content, words := range map[string]string{
+		strings.Repeat("[", 100_000):                                                           "more than 64 deep",
+		"<resource>" + strings.Repeat("<a>", 100_000):                                          "more than 64 deep",
+		`<!DOCTYPE resource [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><resource>&b;</resource>`: "declares entities",
+	} {
+		out := harness.Run(t, nil, "convert", filepath.Join(dataset(t, "odd", "metadata", content), "metadata"))
+		assert.Equal(t, 1, out.Code)
+		assert.Contains(t, out.Stderr, words)
+	}
+}
+
 func TestCommandsSayWhatIsWrong(t *testing.T) {
 	t.Parallel()
 	dir := dataset(t, "plain")
@@ -43,6 +56,9 @@ func TestCommandsSayWhatIsWrong(t *testing.T) {
 		"is a file":                   {"check", filepath.Join(dir, "README.md")},
 		"is not a file":               {"convert", dir},
 		"usage: pidflow comment ID T": {"comment", "3f9a", "two", "words"},
+		"usage: pidflow user disable": {"user", "disable"},
+		`"disbale" is not one of`:     {"user", "disbale", "ada"},
+		"typo holds no site":          {"user", "list", "--data", "typo"},
 		"PIDFLOW_TOKEN: set it":       {"submit", dir},
 	} {
 		out := harness.Run(t, nil, args...)

@@ -2,6 +2,7 @@ package cli_test
 
 import (
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -27,7 +28,7 @@ func review(t *testing.T, p people) {
 	assert.NotRegexp(t, "[\x1b\u009b\u202e]", shown+asJSON.Stdout)
 	assert.Equal(t, unruly, decode[client.Request](t, asJSON).History[1].Comments)
 
-	assert.Regexp(t, `^ID .*\n`+id+` +Needs units +staged .* ada +\(DOI\) +Heights of reviewed\n$`, p.ok(p.grace, "list", "--status", "Needs units").Stdout)
+	assert.Regexp(t, `^ID .*\n`+id+` +Needs units +staged .* ada +\(DOI\) +Heights of reviewed\n$`, p.ok(p.grace, "list", "--status", "needs UNITS").Stdout)
 	assert.JSONEq(t, `{"requests": [], "total": 0}`, p.ok(p.grace, "list", "--mine", "--json").Stdout)
 	p.fails(p.bob, "no request that you can see", "show", id)
 	p.fails(p.grace, "too short", "mint", id[:2])
@@ -39,15 +40,19 @@ func review(t *testing.T, p people) {
 	require.NotNil(t, revision, shown)
 	p.fails(p.grace, "has changed since", "mint", id, "--revision", "0000000000000000")
 	assert.Regexp(t, `Identifier +10\.5072/\S+ \(a test identifier\)`, p.ok(p.grace, "mint", id, "--revision", revision[1]).Stdout)
+
+	doi := p.grace.Details(r.ID).PermanentID
+	assert.Equal(t, r.ID, decode[client.Request](t, p.ok(p.ada, "show", "https://doi.org/"+strings.ToLower(doi), "--json")).ID)
 }
 
 func endings(t *testing.T, p people) {
 	dir := dataset(t, "twice")
 	first := decode[client.Request](t, p.ok(p.bob, "submit", dir, "--json"))
+	assert.Regexp(t, `Status +Pending\n`, p.ok(p.grace, "status", first.ID.String(), "pending").Stdout)
 	p.ok(p.grace, "decline", first.ID.String(), "-m", "Not yet.")
 	declined := p.grace.AwaitStage(first.ID, models.Archived)
 	assert.Equal(t, models.Declined, declined.Outcome)
-	assert.Equal(t, "Not yet.", declined.History[1].Comments)
+	assert.Equal(t, "Not yet.", declined.History[2].Comments)
 
 	out := p.ok(p.bob, "submit", dir, "--json")
 	assert.Contains(t, out.Stderr, "Uploading 0 files")

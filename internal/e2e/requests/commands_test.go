@@ -45,7 +45,7 @@ func TestUserAddPrintsOnlyAWorkingToken(t *testing.T) {
 	li.Token = strings.TrimSuffix(added.Stdout, "\n")
 
 	assert.JSONEq(t, `{"username": "li", "firstname": "Li", "lastname": "", "name": "Li", "email": "li@example.org", "institution": "",
-		"curator": true, "orcid": "0000-0002-1825-0097"}`, li.Get("/me").OK().Body)
+		"curator": true, "orcid": "0000-0002-1825-0097", "quota": 1000000000000, "bytes_used": 0, "max_files": 2000000}`, li.Get("/me").OK().Body)
 	stored, err := os.ReadFile(filepath.Join(site.Data, "pidflow.db-wal"))
 	require.NoError(t, err)
 	assert.NotContains(t, string(stored), li.Token)
