@@ -92,7 +92,7 @@ type mentionSummary struct {
 }
 
 func (s *server) coarDetails(ctx context.Context, r models.Request) (coarDetails, error) {
-	if r.PermanentID() == "" {
+	if r.Outcome != models.Minted {
 		return coarDetails{}, nil
 	}
 	list, listErr := s.mentions(ctx, models.MentionQuery{Request: r.ID, Page: models.Page{Limit: 20}})

@@ -110,6 +110,9 @@ func (s *Service) Rename(ctx context.Context, user models.User, id uuid.UUID, na
 		if f.Area != models.Home {
 			return problem.Refuse(problem.Conflict, "A folder in review keeps its name. Cancel the request first.")
 		}
+		if f.InDataStore() {
+			return problem.Refuse(problem.NotWriteable, "This folder is in CyVerse's data store. Rename it there, and the new name will show here.")
+		}
 		f.Name = name
 		return nil
 	})

@@ -116,7 +116,7 @@ func (s *Service) drafted(ctx context.Context, id uuid.UUID, r models.Request, d
 		return models.Mention{}, err
 	case s.Archive == nil:
 		return models.Mention{}, problem.Refuse(problem.Conflict, "This site announces no software. Its operator can set PIDFLOW_SWH_INBOX and PIDFLOW_SWH_TOKEN.")
-	case r.PermanentID() == "":
+	case r.Outcome != models.Minted:
 		return models.Mention{}, problem.Refuse(problem.Conflict, "Only a published dataset can mention software. Mint its identifier first.")
 	}
 	record, err := s.Folders.PublishedRecord(ctx, r)

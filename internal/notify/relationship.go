@@ -57,7 +57,7 @@ func (s *Service) describeRelationship(ctx context.Context, sent *coar.Notificat
 func (s *Service) dataset(ctx context.Context, uri string) (*models.Request, error) {
 	name, _ := normal.Identifier(uri) // What is no identifier gives a name that nothing has.
 	r, err := s.DB.RequestByName(ctx, name)
-	if errors.Is(err, models.ErrNotFound) || err == nil && r.PermanentID() == "" {
+	if errors.Is(err, models.ErrNotFound) || err == nil && r.Outcome != models.Minted {
 		return nil, nil
 	}
 	return &r, err

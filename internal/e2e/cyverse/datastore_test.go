@@ -125,6 +125,8 @@ func TestDataStore(t *testing.T) {
 		ada.Put(harness.InFolder(id, "/metadata"), harness.Metadata("Oats"), "Content-Type", "application/json").OK()
 		assert.Equal(t, []string{"Oats"}, c.store.Values(home+"oats", "title"))
 
+		assert.NotContains(t, ada.Get("/app/folders/"+id.String()+"/checks").OK().Body, "another name")
+
 		byPath := harness.JSON(map[string][]string{"paths": {home + "oats"}})
 		assert.Contains(t, ada.Post("/stat-gatherer", byPath).OK().Body, id.String())
 		bob.Post("/stat-gatherer", byPath).Refused(http.StatusNotFound, problem.DoesNotExist)
