@@ -26,9 +26,7 @@ func (d *doctor) services() []outsideService {
 	if d.settings.DataInfo.set() {
 		services = append(services, outsideService{"Data store", d.tryDataStore})
 	}
-	for _, r := range d.wired.activities.Registrars {
-		services = append(services, outsideService{r.Type + " registrar", func(ctx context.Context) (string, error) { return d.tryRegistrar(ctx, r) }})
-	}
+	services = append(services, d.registrars()...)
 	if d.settings.ORCID.set() {
 		services = append(services, outsideService{"ORCID", d.tryORCID})
 	}
@@ -76,10 +74,17 @@ func (d *doctor) tryMail(ctx context.Context) (string, error) {
 	return "the server answers, and takes the sign-in if there is one", nil
 }
 
-func (d *doctor) tryRegistrar(ctx context.Context, r registrar.Service) (string, error) {
+func (d *doctor) registrars() (services []outsideService) {
 	if d.wired.site.Sandbox {
-		return "the sandbox: every identifier is a test", nil
+		return []outsideService{{"Registrar", func(context.Context) (string, error) { return "the sandbox: every identifier is a test", nil }}}
 	}
+	for _, r := range d.wired.activities.Registrars {
+		services = append(services, outsideService{r.Type + " registrar", func(ctx context.Context) (string, error) { return tryRegistrar(ctx, r) }})
+	}
+	return services
+}
+
+func tryRegistrar(ctx context.Context, r registrar.Service) (string, error) {
 	if err := r.Check(ctx); err != nil {
 		name, _, _ := strings.Cut(strings.TrimPrefix(r.Key, "test/"), "/")
 		return "", problem.New("PIDFLOW_"+strings.ToUpper(name)+"_*", "%v", err)
