@@ -1,6 +1,7 @@
 package deploy_test
 
 import (
+	"crypto/tls"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -18,10 +19,30 @@ import (
 	"github.com/pidflow/pidflow/workflows"
 )
 
-func TestTwoAPIsAndTwoWorkersAreOneSite(t *testing.T) {
+// TestACluster shares one PostgreSQL and one Temporal between its parts, since they take long to start.
+func TestACluster(t *testing.T) {
 	t.Parallel()
 	ezid := harness.NewEZID(t)
-	c := harness.StartCluster(t, 2, 2, ezid.Settings("PIDFLOW_RECONCILE_EVERY=2s", "PIDFLOW_WAIT=80s")...)
+	c := harness.NewCluster(t, 2, 2, ezid.Settings("PIDFLOW_WAIT=80s")...)
+	t.Run("is one site", func(t *testing.T) { isOneSite(t, c, ezid) })
+	t.Run("outlives its services", func(t *testing.T) { outlivesItsServices(t, c, ezid) })
+	t.Run("runs as the compose file says", func(t *testing.T) { runsAsComposed(t, c) })
+}
+
+// stopAll kills the APIs and workers, and takes away their own settings.
+func stopAll(c *harness.Cluster) {
+	for _, part := range slices.Concat(c.APIs, c.Workers) {
+		if part.Env = nil; part.Process != nil {
+			part.Kill()
+		}
+	}
+}
+
+func isOneSite(t *testing.T, c *harness.Cluster, ezid harness.EZID) {
+	for _, worker := range c.Workers {
+		worker.Env = []string{"PIDFLOW_RECONCILE_EVERY=3s"}
+	}
+	c.Restart()
 
 	t.Run("a request goes back and forth between the APIs", func(t *testing.T) {
 		one, other := c.APIs[0], c.APIs[1]
@@ -77,6 +98,15 @@ func TestTwoAPIsAndTwoWorkersAreOneSite(t *testing.T) {
 		}
 	})
 
+	t.Run("Temporal is reached over TLS, with a client certificate", func(t *testing.T) {
+		dir := t.TempDir()
+		cert := filepath.Join(dir, "cert.pem")
+		env := append(slices.Clone(c.Env), "PIDFLOW_TEMPORAL_ADDRESS="+behindTLS(t, dir, c.Temporal.Address, tls.RequireAnyClientCert),
+			"PIDFLOW_TEMPORAL_TLS_CERT="+cert, "PIDFLOW_TEMPORAL_TLS_KEY="+filepath.Join(dir, "key.pem"))
+		assert.Regexp(t, `FAIL +Temporal .*unknown authority`, harness.Run(t, env, "doctor").Stdout)
+		assert.Regexp(t, `ok +Temporal`, succeeds(t, harness.Run(t, append(env, "PIDFLOW_TEMPORAL_TLS_CA="+cert), "doctor")))
+	})
+
 	t.Run("with its worker killed, a mint shows its stage, and another worker finishes it", func(t *testing.T) {
 		require.Zero(t, c.Workers[1].Interrupt(t))
 		r := c.Ada.In(t).Staged("millet", models.DOI)
@@ -91,10 +121,9 @@ func TestTwoAPIsAndTwoWorkersAreOneSite(t *testing.T) {
 	})
 }
 
-func TestAClusterOutlivesItsServices(t *testing.T) {
-	t.Parallel()
-	ezid := harness.NewEZID(t)
-	c := harness.NewCluster(t, 1, 1, ezid.Settings("PIDFLOW_WAIT=80s", "PIDFLOW_START_WAIT=5m")...)
+func outlivesItsServices(t *testing.T, c *harness.Cluster, ezid harness.EZID) {
+	stopAll(c)
+	c.Env = append(c.Env, "PIDFLOW_START_WAIT=5m")
 	api, worker := c.APIs[0], c.Workers[0]
 
 	t.Log("It waits for services that start after it.")
@@ -110,7 +139,7 @@ func TestAClusterOutlivesItsServices(t *testing.T) {
 	worker.AwaitReady()
 
 	t.Log("Both crash in the middle of a mint.")
-	r := c.Ada.Staged("maize", models.DOI)
+	r := c.Ada.Staged("spelt", models.DOI)
 	mintUntilHeld(t, c.Grace, ezid, r.ID)
 	c.Temporal.Kill()
 	c.Postgres.Kill()
@@ -125,7 +154,7 @@ func TestAClusterOutlivesItsServices(t *testing.T) {
 
 	t.Log("Temporal loses everything, with a mint and its mail under way.")
 	c.Mail.Stop()
-	r = c.Ada.Staged("barley", models.ARK)
+	r = c.Ada.Staged("teff", models.ARK)
 	mintUnwatched(t, c, ezid, r.ID)
 	worker.Kill()
 	c.LoseEngineData()

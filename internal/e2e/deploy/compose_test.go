@@ -2,8 +2,7 @@ package deploy_test
 
 import (
 	"crypto/tls"
-	"io"
-	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -18,6 +17,7 @@ import (
 	"github.com/pidflow/pidflow/internal/e2e/harness"
 	"github.com/pidflow/pidflow/internal/testenv"
 	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
 )
 
 // service is one of docker-compose.yml's, as "docker-compose config" prints it.
@@ -111,35 +111,10 @@ func (m machine) place(part *harness.Part, s service, listen string) (check []st
 	return check
 }
 
-// behindTLS serves a plain server with the certificate that Mailpit gets, and returns the address.
-func behindTLS(t *testing.T, dir, plain string) string {
-	run(t, nil, "sh", filepath.Join(testenv.Root(t), "deploy", "mail-certificate.sh"), dir, "localhost")
-	pair, err := tls.LoadX509KeyPair(filepath.Join(dir, "cert.pem"), filepath.Join(dir, "key.pem"))
-	require.NoError(t, err)
-	listener, err := tls.Listen("tcp", "127.0.0.1:0", &tls.Config{Certificates: []tls.Certificate{pair}})
-	require.NoError(t, err)
-	t.Cleanup(func() { listener.Close() })
-	pipe := func(to, from net.Conn) {
-		_, _ = io.Copy(to, from) // Either side may hang up.
-		to.Close()
-	}
-	go func() {
-		for outer, err := listener.Accept(); err == nil; outer, err = listener.Accept() {
-			if inner, err := net.Dial("tcp", plain); err == nil {
-				go pipe(inner, outer)
-				go pipe(outer, inner)
-			}
-		}
-	}()
-	return strings.Replace(listener.Addr().String(), "127.0.0.1", "localhost", 1)
-}
-
-func TestTheComposeFileRunsAsPlainProcesses(t *testing.T) {
-	t.Parallel()
-	testenv.Program(t, "docker-compose")
-	testenv.Program(t, "openssl")
+func runsAsComposed(t *testing.T, c *harness.Cluster) {
 	testenv.Program(t, "curl")
-	c := harness.NewCluster(t, 1, 2)
+	stopAll(c)
+	c.APIs = c.APIs[:1]
 	services := composeServices(t, c.Postgres.Password)
 	holdAgainstTheTests(t, services)
 	api, worker := services["api"], services["worker"]
@@ -149,7 +124,7 @@ func TestTheComposeFileRunsAsPlainProcesses(t *testing.T) {
 	certificates := t.TempDir()
 	m := machine{t: t, volumes: map[string]string{"data": c.Data, "mail-tls": certificates}, addresses: map[string]string{
 		"postgres:5432": c.Postgres.Address, "temporal:7233": c.Temporal.Address,
-		"mailpit:1025": behindTLS(t, certificates, strings.TrimPrefix(c.Mail.URL(), "smtp://")),
+		"mailpit:1025": behindTLS(t, certificates, strings.TrimPrefix(c.Mail.URL(), "smtp://"), tls.NoClientCert),
 		"api:8080":     c.APIs[0].Address, "localhost:8080": strings.TrimPrefix(c.URL, "http://"),
 	}}
 	require.Equal(t, "0.0.0.0:8080", api.Environment["PIDFLOW_LISTEN"])
@@ -163,16 +138,16 @@ func TestTheComposeFileRunsAsPlainProcesses(t *testing.T) {
 		run(t, []string{"no_proxy=*"}, check[0], check[1:]...)
 	}
 
-	published := c.Published("maize", models.DOI)
+	published := c.Published("sorghum", models.DOI)
 	require.Contains(t, published.PermanentID, "10.5072/")
 	awaitAllMail(t, c.Site, published.ID)
-	const runs = "/temporal/api/v1/namespaces/pidflow/workflows"
-	assert.NotContains(t, c.Ada.Get(runs).Body+c.Anonymous.Get(runs).Body, published.ID.String())
-	assert.Contains(t, c.Grace.Get(runs).OK().Body, published.ID.String())
+	runs := "/temporal/api/v1/namespaces/pidflow/workflows/" + workflows.RequestWorkflowID(published.ID)
+	assert.Equal(t, []int{http.StatusUnauthorized, http.StatusForbidden}, []int{c.Anonymous.Get(runs).Status, c.Ada.Get(runs).Status})
+	c.Grace.Get(runs).OK()
 	assert.NotRegexp(t, `(?m)^(warn|FAIL)`, succeeds(t, harness.Run(t, c.APIs[0].Env, "doctor")))
 
 	t.Log("It is backed up and restored as docs/operations.md says.")
-	waiting := c.Ada.Staged("barley", models.ARK)
+	waiting := c.Ada.Staged("quinoa", models.ARK)
 	for _, part := range slices.Concat(c.Workers, c.APIs) {
 		require.Zero(t, part.Interrupt(t))
 		assert.NotContains(t, part.Output(), "not a setting")
@@ -187,6 +162,7 @@ func TestTheComposeFileRunsAsPlainProcesses(t *testing.T) {
 	require.NoError(t, os.Mkdir(c.Data, 0o711))
 	run(t, nil, c.Postgres.Program("pg_restore"), "--exit-on-error", "--dbname", c.Postgres.URL("pidflow"), dump)
 	run(t, nil, "tar", "-C", c.Data, "-xpf", files)
+	c.Workers = c.Workers[:1]
 	c.Restart()
 	c.Grace.Mint(waiting.ID).OK()
 	c.Anonymous.Get("/id/" + c.Grace.AwaitStage(waiting.ID, models.Archived).PermanentID).OK()

@@ -1,7 +1,7 @@
 package deploy_test
 
 import (
-	"net/http"
+	"net"
 	"net/http/httptest"
 	"path/filepath"
 	"slices"
@@ -19,9 +19,15 @@ import (
 
 // hangsUp returns the address of a server that cuts every connection.
 func hangsUp(t *testing.T) string {
-	server := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }))
-	t.Cleanup(server.Close)
-	return server.Listener.Addr().String()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	t.Cleanup(func() { listener.Close() })
+	go func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			conn.Close()
+		}
+	}()
+	return listener.Addr().String()
 }
 
 func TestDoctorTriesEachCredentialAndChangesNothing(t *testing.T) {

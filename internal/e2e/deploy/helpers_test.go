@@ -2,9 +2,13 @@
 package deploy_test
 
 import (
+	"crypto/tls"
+	"io"
+	"net"
 	"net/http"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -16,6 +20,7 @@ import (
 	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/e2e/harness"
 	"github.com/pidflow/pidflow/internal/registrar/registrartest"
+	"github.com/pidflow/pidflow/internal/testenv"
 	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/workflows"
 )
@@ -114,4 +119,29 @@ func run(t *testing.T, env []string, program string, args ...string) []byte {
 	out, err := cmd.Output()
 	require.NoError(t, err, stderr.String())
 	return out
+}
+
+// behindTLS serves a plain server with a certificate like Mailpit's, which it makes in dir, and returns the address.
+func behindTLS(t *testing.T, dir, plain string, clients tls.ClientAuthType) string {
+	t.Helper()
+	testenv.Program(t, "openssl")
+	run(t, nil, "sh", filepath.Join(testenv.Root(t), "deploy", "mail-certificate.sh"), dir, "localhost")
+	pair, err := tls.LoadX509KeyPair(filepath.Join(dir, "cert.pem"), filepath.Join(dir, "key.pem"))
+	require.NoError(t, err)
+	listener, err := tls.Listen("tcp", "127.0.0.1:0", &tls.Config{Certificates: []tls.Certificate{pair}, ClientAuth: clients, NextProtos: []string{"h2"}})
+	require.NoError(t, err)
+	t.Cleanup(func() { listener.Close() })
+	pipe := func(to, from net.Conn) {
+		_, _ = io.Copy(to, from) // Either side may hang up.
+		to.Close()
+	}
+	go func() {
+		for outer, err := listener.Accept(); err == nil; outer, err = listener.Accept() {
+			if inner, err := net.Dial("tcp", plain); err == nil {
+				go pipe(inner, outer)
+				go pipe(outer, inner)
+			}
+		}
+	}()
+	return strings.Replace(listener.Addr().String(), "127.0.0.1", "localhost", 1)
 }

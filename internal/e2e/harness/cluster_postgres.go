@@ -47,7 +47,8 @@ func StartPostgres(t testing.TB) *Postgres {
 	p.Part = &Part{Address: "127.0.0.1:" + port, t: t, ready: "ready to accept connections", launch: func() *Process {
 		// SIGKILL would reach only the first of PostgreSQL's processes.
 		return spawn(t, syscall.SIGQUIT, command("postgres", "-D", "data", "-p", port, "-h", "127.0.0.1", "-k", "",
-			"-c", "max_connections=300", "-c", "shared_buffers=32MB"))
+			"-c", "max_connections=300", "-c", "shared_buffers=32MB", "-c", "jit=off", "-c", "autovacuum=off",
+			"-c", "fsync=off")) // Only the server crashes, never the machine.
 	}}
 	p.Restart()
 	p.Exec("postgres", "CREATE DATABASE pidflow")
