@@ -18,7 +18,7 @@ func review(t *testing.T, p people) {
 	id := r.ID.String()[:8]
 	const unruly = "Add units.\n\x1b[2J\u009b31m\u202e"
 
-	p.ok(p.grace, "assign", id, "grace")
+	assert.Equal(t, "grace", decode[client.Request](t, p.ok(p.grace, "assign", id, "grace", "--json")).Assignee)
 	assert.Contains(t, p.ok(p.grace, "status", id, "Needs units", "-m", unruly).Stdout, "Needs units")
 	assert.Contains(t, p.ok(p.ada, "comment", id, "Done.").Stdout, "a curator")
 	p.ok(p.grace, "comment", id, "Thank you.")
@@ -49,7 +49,7 @@ func endings(t *testing.T, p people) {
 	dir := dataset(t, "twice")
 	first := decode[client.Request](t, p.ok(p.bob, "submit", dir, "--json"))
 	assert.Regexp(t, `Status +Pending\n`, p.ok(p.grace, "status", first.ID.String(), "pending").Stdout)
-	p.ok(p.grace, "decline", first.ID.String(), "-m", "Not yet.")
+	assert.Equal(t, first.ID, decode[client.Request](t, p.ok(p.grace, "decline", first.ID.String(), "-m", "Not yet.", "--json")).ID)
 	declined := p.grace.AwaitStage(first.ID, models.Archived)
 	assert.Equal(t, models.Declined, declined.Outcome)
 	assert.Equal(t, "Not yet.", declined.History[2].Comments)

@@ -96,7 +96,7 @@ func anonymousWrites(t *testing.T, w world) {
 func TestAPIProcessesShareLimitsAndSignIns(t *testing.T) {
 	t.Parallel()
 	realm := openidtest.Start(t)
-	c := harness.StartCluster(t, 2, 0, realm.Settings("PIDFLOW_RATE_FAILED_SIGNINS=4")...)
+	c := harness.StartCluster(t, 2, 0, realm.Settings("PIDFLOW_RATE_FAILED_SIGNINS=4", "PIDFLOW_RATE_ANONYMOUS_WRITES=2")...)
 	for i := range 8 {
 		// No proxy is trusted, so the header changes nothing.
 		reply := c.Via(c.APIs[i%2], harness.Caller{Token: "pf_WRONG"}).Get("/me", from, fmt.Sprint("192.0.2.", i))
@@ -109,6 +109,13 @@ func TestAPIProcessesShareLimitsAndSignIns(t *testing.T) {
 	c.Ada.Get("/me").OK()
 
 	first, second := c.Via(c.APIs[0], c.Anonymous), c.Via(c.APIs[1], c.Anonymous)
+	const sandboxForm = "/sandbox/orcid/oauth/authorize"
+	for _, api := range []harness.Caller{first, second} {
+		assert.NotEqual(t, http.StatusTooManyRequests, api.Post(sandboxForm, "").Status)
+	}
+	assertTooMany(t, first.Post(sandboxForm, ""))
+	assert.NotEqual(t, http.StatusTooManyRequests, second.Post("/sandbox/orcid/oauth/token", "").Status, "the workers call this one")
+
 	begun := first.Get("/signin/oidc")
 	back := realm.SignIn(begun.Header.Get("Location"), realm.Person("ines"))
 	session := cookies(t, second.Get(back.RequestURI(), "Cookie", cookies(t, begun)))
