@@ -29,8 +29,8 @@ type signInSettings struct {
 
 	TrustedProxies  []string `env:"TRUSTED_PROXIES"`
 	RateWindow      span     `env:"RATE_WINDOW" envDefault:"10m"`
-	FailedSignIns   int      `env:"RATE_FAILED_SIGNINS" envDefault:"50"`
-	SignInLinks     int      `env:"RATE_SIGNIN_LINKS" envDefault:"5"`
+	FailedSignIns   int      `env:"RATE_FAILED_SIGN_INS" envDefault:"50"`
+	SignInLinks     int      `env:"RATE_SIGN_IN_LINKS" envDefault:"5"`
 	AnonymousWrites int      `env:"RATE_ANONYMOUS_WRITES" envDefault:"300"`
 }
 
@@ -49,8 +49,8 @@ func (a *app) wireSignIn() error {
 	a.api.SignIn = api.SignInConfig{
 		Provider: s.provider(a.site.URL, &problems), ProviderName: s.OIDCName, Key: a.key,
 		TrustedProxies:  checkRanges("PIDFLOW_TRUSTED_PROXIES", s.TrustedProxies, &problems),
-		FailedSignIns:   rate("PIDFLOW_RATE_FAILED_SIGNINS", s.FailedSignIns),
-		Links:           rate("PIDFLOW_RATE_SIGNIN_LINKS", s.SignInLinks),
+		FailedSignIns:   rate("PIDFLOW_RATE_FAILED_SIGN_INS", s.FailedSignIns),
+		Links:           rate("PIDFLOW_RATE_SIGN_IN_LINKS", s.SignInLinks),
 		AnonymousWrites: rate("PIDFLOW_RATE_ANONYMOUS_WRITES", s.AnonymousWrites),
 	}
 	return problems.Err()

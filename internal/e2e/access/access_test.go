@@ -73,7 +73,7 @@ func TestTheTableKnowsEveryRoute(t *testing.T) {
 
 func TestAccess(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, harness.Start(t, openidtest.Start(t).Settings("PIDFLOW_RATE_FAILED_SIGNINS=1000", "PIDFLOW_RATE_ANONYMOUS_WRITES=1000")...))
+	w := newWorld(t, harness.Start(t, openidtest.Start(t).Settings("PIDFLOW_RATE_FAILED_SIGN_INS=1000", "PIDFLOW_RATE_ANONYMOUS_WRITES=1000")...))
 	served := routes(t)
 	t.Run("every REST route is in the OpenAPI document", func(t *testing.T) { describedRoutes(t, w, served) })
 	t.Run("uploads never run", func(t *testing.T) { uploadsNeverRun(t, w) })

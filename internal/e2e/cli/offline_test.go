@@ -57,7 +57,7 @@ func TestCommandsSayWhatIsWrong(t *testing.T) {
 		"is not a file":               {"convert", dir},
 		"usage: pidflow comment ID T": {"comment", "3f9a", "two", "words"},
 		"usage: pidflow user disable": {"user", "disable"},
-		`"disbale" is not one of`:     {"user", "disbale", "ada"},
+		`"lock" is not one of`:        {"user", "lock", "ada"},
 		"typo holds no site":          {"user", "list", "--data", "typo"},
 		"PIDFLOW_TOKEN: set it":       {"submit", dir},
 	} {

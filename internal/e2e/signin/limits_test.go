@@ -96,7 +96,7 @@ func anonymousWrites(t *testing.T, w world) {
 func TestAPIProcessesShareLimitsAndSignIns(t *testing.T) {
 	t.Parallel()
 	realm := openidtest.Start(t)
-	c := harness.StartCluster(t, 2, 0, realm.Settings("PIDFLOW_RATE_FAILED_SIGNINS=4", "PIDFLOW_RATE_ANONYMOUS_WRITES=2")...)
+	c := harness.StartCluster(t, 2, 0, realm.Settings("PIDFLOW_RATE_FAILED_SIGN_INS=4", "PIDFLOW_RATE_ANONYMOUS_WRITES=2")...)
 	for i := range 8 {
 		// No proxy is trusted, so the header changes nothing.
 		reply := c.Via(c.APIs[i%2], harness.Caller{Token: "pf_WRONG"}).Get("/me", from, fmt.Sprint("192.0.2.", i))

@@ -105,7 +105,7 @@ func TestBadSettingsAreNamedAndNotRepeated(t *testing.T) {
 		{"OIDC_ISSUER=http://login.example.org", "OIDC_CLIENT_ID=pidflow"},
 		{"OIDC_ISSUER=", "OIDC_CLIENT_SECRET=" + secret},
 		{"OIDC_CLIENT_ID=", "OIDC_ISSUER=https://login.example.org"},
-		{"TRUSTED_PROXIES=proxy.example.org"}, {"RATE_FAILED_SIGNINS=0"}, {"RATE_WINDOW=1d"},
+		{"TRUSTED_PROXIES=proxy.example.org"}, {"RATE_FAILED_SIGN_INS=0"}, {"RATE_WINDOW=1d"},
 		{"SECRET_KEY=" + secret},
 		{"DATABASE_URL=postgres://me:" + secret + "@127.0.0.1:port/pidflow"},
 		{"SMTP_URL=smtp://me:" + secret + "%zz@127.0.0.1"},

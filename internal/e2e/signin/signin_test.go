@@ -38,7 +38,7 @@ func TestSignIn(t *testing.T) {
 	w := world{realm: openidtest.Start(t), ezid: harness.NewEZID(t)}
 	w.realm.SetDown(true)
 	w.Site = harness.Start(t, w.realm.Settings(w.ezid.Settings("PIDFLOW_LOG_LEVEL=debug", "PIDFLOW_SECRET_KEY="+siteKey, "PIDFLOW_OIDC_NAME=Example ID",
-		"PIDFLOW_TRUSTED_PROXIES=127.0.0.1", "PIDFLOW_RATE_SIGNIN_LINKS=2", "PIDFLOW_RATE_FAILED_SIGNINS=20", "PIDFLOW_RATE_ANONYMOUS_WRITES=20")...)...)
+		"PIDFLOW_TRUSTED_PROXIES=127.0.0.1", "PIDFLOW_RATE_SIGN_IN_LINKS=2", "PIDFLOW_RATE_FAILED_SIGN_INS=20", "PIDFLOW_RATE_ANONYMOUS_WRITES=20")...)...)
 	for _, scenario := range []struct {
 		name string
 		run  func(*testing.T, world)
