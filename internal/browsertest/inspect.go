@@ -23,7 +23,7 @@ func Inspect(ctx context.Context, t testing.TB, name string) {
 		suffix, colours string
 		width           int64
 	}{{"-phone", "dark", 375}, {"", "light", 1280}} {
-		do(ctx, t, "resize the window", chromedp.EmulateViewport(screen.width, 860))
+		do(ctx, t, "resize the window", chromedp.EmulateViewport(screen.width, 1000))
 		_, err := chromedp.Call(ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
 			Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: screen.colours}},
 		})

@@ -50,6 +50,14 @@ func UserMetadata(ctx context.Context, t testing.TB, want string) string {
 		[...document.querySelectorAll("iframe")].map(frame => frame.contentDocument.body.innerText).join("\n"))`, strconv.Quote(want)))
 }
 
+// WaitTimeline waits until the open workflow's timeline has a step with that summary. The UI draws summaries
+// in frames and shadow roots, which the page's own text leaves out.
+func WaitTimeline(ctx context.Context, t testing.TB, summary string) {
+	t.Helper()
+	await(ctx, t, fmt.Sprintf(`[...document.querySelectorAll("body, body *")].some(e =>
+		(e.shadowRoot ?? e.contentDocument?.body ?? (e === document.body && e)).textContent?.includes(%s)) && "shown"`, strconv.Quote(summary)))
+}
+
 // MetadataLink returns where the link with that text leads, on the open "User Metadata" tab.
 func MetadataLink(ctx context.Context, t testing.TB, label string) string {
 	t.Helper()

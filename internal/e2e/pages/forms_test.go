@@ -7,6 +7,7 @@ import (
 	"mime/multipart"
 	"net/http"
 	"net/url"
+	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -82,7 +83,7 @@ func TestForms(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, scene){
 		"signing in": signingIn, "other sites": otherSites, "other users": otherUsers, "hostile text": hostileText,
 		"reviewing": reviewing, "the queue": theQueue, "the metadata form": metadataForm, "submitting": submitting,
-		"a taken name": takenName,
+		"a taken name": takenName, "deliveries": deliveries, "a failed mint": failedMint,
 	} {
 		t.Run(name, func(t *testing.T) {
 			nobody := visitor{Caller: site.Anonymous.In(t)}
@@ -319,4 +320,28 @@ func takenName(t *testing.T, s scene) {
 	assert.FileExists(t, s.OnDisk("/staging/free/README.md"))
 	answers(t, s.bob.post(request, "do", "cancel"), http.StatusSeeOther)
 	assert.FileExists(t, s.OnDisk("/home/bob/free/README.md"))
+}
+
+func deliveries(t *testing.T, s scene) {
+	const id, software = "0000-0002-1825-0097", "https://github.com/example/heights"
+	r := s.Ada.Staged("announced", models.DOI, harness.AVU("analysis_tool", software),
+		harness.AVU("creator", "Carberry, Josiah", harness.AVU("nameIdentifier", id, harness.AVU("nameIdentifierScheme", "ORCID"))))
+	s.Grace.Mint(r.ID).OK()
+	_, request, _ := pagesOf(r)
+	listed := regexp.MustCompile(`(?s)1 ORCID notification.*>sent</span> ` + id + `.*1 software mention.*</span> ` + software)
+	harness.Eventually(t, "the page to list both", func() bool { return listed.MatchString(s.ada.get(request).OK().Body) })
+}
+
+func failedMint(t *testing.T, s scene) {
+	r := s.Ada.Staged("in-the-way", models.DOI)
+	_, request, review := pagesOf(r)
+	mint := func(page harness.Reply) harness.Reply {
+		return s.grace.post(review, "do", "mint", "key", field(t, page, "key"), "revision", field(t, page, "revision"))
+	}
+	require.NoError(t, os.MkdirAll(s.OnDisk("/curated/in-the-way"), 0o755))
+	page := mint(s.grace.get(review))
+	answers(t, page, http.StatusBadRequest, "Mint failed", "its name is taken")
+	answers(t, s.ada.get(request), http.StatusOK, "Mint failed", "Cancel this request")
+	require.NoError(t, os.Remove(s.OnDisk("/curated/in-the-way")))
+	answers(t, s.grace.get(mint(page).Header.Get("Location")), http.StatusOK, "The identifier is minted", "10.5072/")
 }

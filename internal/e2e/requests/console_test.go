@@ -81,7 +81,7 @@ func TestACuratorMintsInTheTemporalWebUI(t *testing.T) {
 	require.Len(t, found, 1)
 	require.Contains(t, found[0], id)
 	browsertest.OpenWorkflow(ctx, t, id)
-	browsertest.WaitText(ctx, t, "Reserve the DOI")
+	browsertest.WaitTimeline(ctx, t, "Reserve the DOI")
 	browsertest.Screenshot(ctx, t, "temporal-timeline")
 	browsertest.UserMetadata(ctx, t, minted.PermanentID+" (a test identifier)")
 	assert.Equal(t, models.Staged, site.Grace.Details(other.ID).Stage)
