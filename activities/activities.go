@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -36,9 +37,13 @@ type Activities struct {
 	// CuratorsEmail is one address for all curators. Without it, each gets their own mail.
 	CuratorsEmail string
 	FollowUps     FollowUps
+	Care          Care
 
 	ORCID ORCIDConfig
 	COAR  COARConfig
+
+	// mailing holds a request's ID while this process tries its mail, which two of its workflows may ask for at once.
+	mailing sync.Map
 }
 
 // FollowUps are the waits before pidflow chases someone. Zero turns one off.
@@ -124,6 +129,9 @@ func (a *Activities) retrying(ctx context.Context, r models.Request, step string
 	if attempt := activity.GetInfo(ctx).Attempt; attempt&(attempt-1) == 0 {
 		message := fmt.Sprintf("%s: attempt %d failed and will be repeated: %v", step, attempt, cause)
 		key := fmt.Sprintf("%s/%s/%d", r.Decision.Key, step, attempt)
+		if r.Outcome == models.Minted { // Each later change has retries of its own.
+			key += fmt.Sprint("/", r.Publication.Record)
+		}
 		return errors.Join(cause, a.DB.AddEvent(ctx, r.ID, "retry", key, message))
 	}
 	return cause

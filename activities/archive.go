@@ -28,7 +28,7 @@ func (a *Activities) Archive(ctx context.Context, id uuid.UUID) (Card, error) {
 		err = a.archiveDataset(ctx, r)
 	}
 	if err == nil {
-		err = a.archiveHistory(ctx, id)
+		err = a.ArchiveHistory(ctx, id)
 	}
 	if err == nil {
 		err = os.RemoveAll(a.Folders.LooksDir(id))
@@ -41,17 +41,12 @@ func (a *Activities) Archive(ctx context.Context, id uuid.UUID) (Card, error) {
 		return tx.AddEvent(ctx, id, "archived", "", "Archived the request.")
 	})
 	if err == nil && card.Version != r.Version+1 {
-		err = a.archiveHistory(ctx, id) // Someone commented meanwhile.
+		err = a.ArchiveHistory(ctx, id) // Someone commented meanwhile.
 	}
 	return card, err
 }
 
 func (a *Activities) archiveDataset(ctx context.Context, r models.Request) error {
-	avus, err := a.Folders.PublishedAVUs(ctx, r)
-	if err != nil {
-		return err
-	}
-	record, _, _ := datacite.Read(avus)
 	files, err := manifest.Open(a.Folders.SealedManifest(r.ID))
 	if err != nil {
 		return err
@@ -60,9 +55,16 @@ func (a *Activities) archiveDataset(ctx context.Context, r models.Request) error
 	if err := os.Remove(a.Folders.WorkingManifest(r.FolderID)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
+	return errors.Join(a.archiveFile(r.ID, "manifest-sha256.txt", files.WriteSHA256Sums), a.archiveRecord(ctx, r))
+}
+
+func (a *Activities) archiveRecord(ctx context.Context, r models.Request) error {
+	avus, record, err := a.Folders.PublishedAVUs(ctx, r)
+	if err != nil {
+		return err
+	}
 	return errors.Join(
 		a.Folders.WriteBack(ctx, r.FolderID, avus),
-		a.archiveFile(r.ID, "manifest-sha256.txt", files.WriteSHA256Sums),
 		a.archiveFile(r.ID, "avus.json", asJSON(avuDocument{AVUs: avus})),
 		a.archiveFile(r.ID, "datacite.xml", func(w io.Writer) error {
 			_, err := w.Write(record.XML())
@@ -90,7 +92,8 @@ type archivedRequest struct {
 	Waivers      []models.Waiver       `json:"waivers"`
 }
 
-func (a *Activities) archiveHistory(ctx context.Context, id uuid.UUID) error {
+// ArchiveHistory writes request.json anew.
+func (a *Activities) ArchiveHistory(ctx context.Context, id uuid.UUID) error {
 	r, err := a.request(ctx, id)
 	if err != nil {
 		return err

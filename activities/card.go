@@ -46,6 +46,9 @@ type Card struct {
 	Refusal  *problem.Refusal `json:"refusal,omitempty"`
 	OwesMail bool             `json:"owes_mail,omitempty"`
 	FollowUp *FollowUp        `json:"follow_up,omitempty"`
+	// Reserved is the identifier, from its reservation until the mint.
+	Reserved    string             `json:"reserved,omitempty"`
+	Publication models.Publication `json:"publication,omitzero"`
 }
 
 // CheckSummary is the head of a check report.
@@ -79,8 +82,9 @@ func (a *Activities) card(ctx context.Context, r models.Request) (c Card, err er
 	c = Card{
 		ID: r.ID, Version: r.Version, Type: r.Type, Stage: r.Stage, Outcome: r.Outcome, Status: r.Status, Turn: r.Turn,
 		Requester: r.Requester, Assignee: r.Assignee, Folder: r.FolderName, Title: models.Clip(r.Title, cardText), Byline: r.Byline,
-		Identifier: r.PermanentID(), Test: r.Test, ReviewURL: a.Site.ReviewPage(r.ID),
+		Identifier: r.PermanentID(), Test: r.Test, ReviewURL: a.Site.ReviewPage(r.ID), Reserved: r.ReservedID(), Publication: r.Publication,
 	}
+	c.Publication.Next = nil // It has no bound, and no workflow needs it.
 	if c.Identifier != "" {
 		c.LandingURL = a.Site.Landing(c.Identifier)
 	}

@@ -2,6 +2,7 @@ package activities
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/dustin/go-humanize"
 	"github.com/dustin/go-humanize/english"
@@ -27,7 +28,7 @@ func (a *Activities) write(r models.Request, to audience, subject string, blocks
 		{Label: "Requested by", Value: r.Requester},
 		{Label: "Request", Value: r.ID.String()},
 	}}
-	return letter{to: to, subject: subject, blocks: append(blocks, facts, mail.Block{Link: link})}
+	return letter{to: to, subject: subject, blocks: slices.Concat(blocks, []mail.Block{facts, {Link: link}})}
 }
 
 func say(format string, args ...any) mail.Block {
@@ -107,15 +108,19 @@ func (a *Activities) completion(r models.Request, f models.Folder) []letter {
 	published := mail.Block{Facts: []mail.Fact{
 		{Label: string(r.Type), Value: shown(id, r.Test)},
 		{Label: "Cite it as", Value: a.Site.Link(id, r.Test)},
-		{Label: "Public in", Value: folders.Location(f).Path()},
+		{Label: "The data is", Value: whereabouts(r, f)},
 	}}
-	landing := mail.Block{Link: &mail.Link{Label: "See the published dataset", URL: a.Site.Landing(id)}}
+	landing := a.landingLink(r)
 	return []letter{
 		a.write(r, toRequester, fmt.Sprintf("%s Permanent ID Request Complete: %s", r.Type, r.FolderName),
 			say("Your dataset is published. Its files can no longer be changed."), published, landing),
 		a.write(r, toCurators, fmt.Sprintf("Permanent ID Request Complete: %s for %s", r.Type, r.FolderName),
 			say("%s minted the identifier, and the dataset is published.", r.Decision.By), published, landing),
 	}
+}
+
+func (a *Activities) landingLink(r models.Request) mail.Block {
+	return mail.Block{Link: &mail.Link{Label: "See the published dataset", URL: a.Site.Landing(r.PermanentID())}}
 }
 
 // ending tells of a decline or a cancel, once the folder is home.
@@ -131,7 +136,7 @@ func (a *Activities) ending(r models.Request, home models.Folder) []letter {
 }
 
 func (a *Activities) reminder(r models.Request, kind FollowUpKind) letter {
-	since := r.DateUpdated.Time().Format("2 January 2006")
+	since := r.DateUpdated.Day()
 	switch kind {
 	case RemindRequester:
 		return a.write(r, toRequester, fmt.Sprintf("Reminder: the %s Request for %s is waiting for you", r.Type, r.FolderName),

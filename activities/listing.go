@@ -35,8 +35,12 @@ func listDataset(ctx context.Context, tx *models.DB, r models.Request, record *d
 	if len(names) > mostNamed {
 		names = append(names[:mostNamed], "et al.")
 	}
+	summary, withdrawn := record.Abstract(), r.Publication.Withdrawal != nil
+	if withdrawn {
+		summary, texts = "This dataset has been withdrawn.", texts[:1]
+	}
 	return tx.ListDataset(ctx, models.Dataset{
-		RequestID: r.ID, Name: r.ChosenName(), Test: r.Test, Title: cite.Shorten(record.Title(), 300), Byline: strings.Join(names, "; "),
-		Year: record.PublicationYear, Summary: cite.Shorten(normal.Line(record.Abstract()), 260), Modified: models.Now(),
+		RequestID: r.ID, Name: r.ChosenName(), Test: r.Test, Withdrawn: withdrawn, Title: cite.Shorten(record.Title(), 300), Byline: strings.Join(names, "; "),
+		Year: record.PublicationYear, Summary: cite.Shorten(normal.Line(summary), 260), Modified: models.Now(),
 	}, texts)
 }

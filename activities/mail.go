@@ -70,6 +70,7 @@ func (a *Activities) recipients(ctx context.Context, tx *models.DB, r models.Req
 // SendOwedMail tries each of a request's new mails once, and returns all that still wait.
 // Those are for the caller to hand to workflows of their own.
 func (a *Activities) SendOwedMail(ctx context.Context, request uuid.UUID) (waiting []uuid.UUID, err error) {
+	defer a.awaitTurnToMail(request)()
 	mails, err := a.DB.WaitingMails(ctx, request)
 	if err != nil {
 		return nil, err
@@ -95,6 +96,20 @@ func (a *Activities) SendOwedMail(ctx context.Context, request uuid.UUID) (waiti
 		}
 	}
 	return waiting, nil
+}
+
+func (a *Activities) awaitTurnToMail(request uuid.UUID) (end func()) {
+	mine := make(chan struct{})
+	for {
+		other, taken := a.mailing.LoadOrStore(request, mine)
+		if !taken {
+			return func() {
+				a.mailing.Delete(request)
+				close(mine)
+			}
+		}
+		<-other.(chan struct{})
+	}
 }
 
 // SendMail sends one waiting mail, and says what became of it. It fails for as long as it is worth retrying.

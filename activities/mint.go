@@ -8,10 +8,10 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/pidflow/pidflow/internal/checks"
-	"github.com/pidflow/pidflow/internal/datacite"
 	"github.com/pidflow/pidflow/internal/folders"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/registrar"
+	"github.com/pidflow/pidflow/internal/site"
 	"github.com/pidflow/pidflow/internal/storage"
 	"github.com/pidflow/pidflow/models"
 )
@@ -82,12 +82,21 @@ func (a *Activities) giveUpName(ctx context.Context, id uuid.UUID, name string) 
 
 // entry returns the identifier as its registrar should hold it.
 func (a *Activities) entry(ctx context.Context, r models.Request, service registrar.Registrar) (registrar.Entry, error) {
+	entry := registrarEntry(a.Site, r)
+	if r.Stage != models.Minting && r.Outcome != models.Minted {
+		return entry, nil // A name that is reserved first has no record yet.
+	}
 	record, err := a.Folders.PublishedRecord(ctx, r)
 	if err != nil {
-		return registrar.Entry{}, err
+		return entry, err
 	}
 	sent, _ := record.ForSchema(service.Schema())
-	return registrar.Entry{Name: r.ChosenName(), Request: r.ID, Target: a.Site.Landing(r.ChosenName()), XML: sent.XML()}, nil
+	entry.XML = sent.XML()
+	return entry, nil
+}
+
+func registrarEntry(s site.Site, r models.Request) registrar.Entry {
+	return registrar.Entry{Name: r.ChosenName(), Request: r.ID, Target: s.Landing(r.ChosenName())}
 }
 
 // refused makes a registrar's definite no final, with its reason for the curator.
@@ -98,14 +107,18 @@ func refused(err error) error {
 	return Final(err)
 }
 
-// OpenFolder moves the folder to curated and lets the public read it, so that the landing page
-// answers before the identifier does.
+// OpenFolder moves the folder to curated and lets the public read it, unless it is under embargo, so that the
+// landing page answers before the identifier does.
 func (a *Activities) OpenFolder(ctx context.Context, id uuid.UUID) error {
 	r, f, err := a.load(ctx, id)
 	if err != nil || r.Stage != models.Minting {
 		return err
 	}
-	err = a.move(ctx, f, models.Curated, storage.Access{Public: true})
+	open, access := r.Publication.FilesOpen(), " and opened it to the public."
+	if !open {
+		access = ". It is under embargo until " + r.Publication.EmbargoUntil.Day() + "."
+	}
+	err = a.move(ctx, f, models.Curated, storage.Access{Public: open})
 	if errors.Is(err, storage.ErrExists) {
 		return Final(curatedNameTaken(folders.LocationIn(f, models.Curated).Path()))
 	}
@@ -113,11 +126,11 @@ func (a *Activities) OpenFolder(ctx context.Context, id uuid.UUID) error {
 		return a.retrying(ctx, r, "Move to curated", err)
 	}
 	return a.DB.Write(ctx, func(tx *models.DB) error {
-		public, err := arrive(ctx, tx, f.ID, models.Curated, func(f *models.Folder) { f.Public = true })
+		public, err := arrive(ctx, tx, f.ID, models.Curated, func(f *models.Folder) { f.Public = open })
 		if err != nil {
 			return err
 		}
-		return tx.AddEvent(ctx, id, "opened", r.Decision.Key, "Moved the folder to "+folders.Location(public).Path()+" and opened it to the public.")
+		return tx.AddEvent(ctx, id, "opened", r.Decision.Key, "Moved the folder to "+folders.Location(public).Path()+access)
 	})
 }
 
@@ -190,7 +203,7 @@ func (a *Activities) countUnanswered(ctx context.Context, id uuid.UUID, by int) 
 		if r.Stage != models.Minting || r.Refusal != "" {
 			return errors.New("the mint has ended or is being undone")
 		}
-		r.Unanswered = max(r.Unanswered+by, 0)
+		r.Unanswered, r.SiteURL = max(r.Unanswered+by, 0), a.Site.URL
 		return nil
 	})
 }
@@ -201,33 +214,36 @@ func (a *Activities) RecordMint(ctx context.Context, id uuid.UUID) (Card, error)
 	if err != nil || r.Stage != models.Minting {
 		return a.cardOr(ctx, r, err)
 	}
-	avus, err := a.Folders.PublishedAVUs(ctx, r)
-	if err != nil {
-		return Card{}, err
-	}
-	record, _, _ := datacite.Read(avus) // It was valid when it was sealed.
 	a.Log.InfoContext(ctx, "minted", "request", id, "identifier", shown(r.ChosenName(), r.Test))
 	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
 		if r.Stage != models.Minting {
 			return nil
 		}
 		r.Stage, r.Outcome, r.Unanswered, r.DateMinted = models.Minted, models.Minted, 0, models.Now()
-		if err := tx.SetMetadata(ctx, f.ID, folders.EncodeAVUs(avus)); err != nil {
+		r.FilesChecked = r.DateMinted
+		a.verifySoon(r)
+		record, err := showRecord(ctx, tx, r)
+		if err != nil {
 			return err
 		}
-		if err := tx.IndexTitle(ctx, id, checks.TitleKeys(r.Title)); err != nil {
+		if err := errors.Join(tx.IndexTitle(ctx, id, checks.TitleKeys(r.Title)), linkVersions(ctx, tx, r, record)); err != nil {
 			return err
 		}
-		if err := listDataset(ctx, tx, *r, record); err != nil {
-			return err
-		}
-		comments := fmt.Sprintf("The %s is %s.\n\nCite it as %s\n\nThe data is public in %s.",
-			r.Type, shown(r.PermanentID(), r.Test), a.Site.Link(r.PermanentID(), r.Test), folders.Location(f).Path())
+		comments := fmt.Sprintf("The %s is %s.\n\nCite it as %s\n\nThe data is %s.",
+			r.Type, shown(r.PermanentID(), r.Test), a.Site.Link(r.PermanentID(), r.Test), whereabouts(*r, f))
 		if _, err := tx.AddEntry(ctx, r, models.Entry{Key: "minted", Status: models.StatusCompletion, UpdatedBy: r.Decision.By, Comments: comments}); err != nil {
 			return err
 		}
 		return a.post(ctx, tx, *r, "minted", a.completion(*r, f)...)
 	})
+}
+
+// whereabouts ends a sentence that begins "The data is".
+func whereabouts(r models.Request, f models.Folder) string {
+	if r.Publication.Embargoed {
+		return "in " + folders.Location(f).Path() + ", under embargo until " + r.Publication.EmbargoUntil.Day()
+	}
+	return "public in " + folders.Location(f).Path()
 }
 
 // shown returns an identifier for people to read, saying so if it is a test.

@@ -124,8 +124,3 @@ func (a *Activities) NextInvitations(ctx context.Context, request uuid.UUID, sta
 	}
 	return batch, err
 }
-
-// PlanWorkUpdates marks the works of a corrected dataset as out of date, and reports whether there are any.
-func (a *Activities) PlanWorkUpdates(ctx context.Context, request uuid.UUID) (bool, error) {
-	return a.DB.NoteCorrection(ctx, request)
-}

@@ -20,13 +20,19 @@ import (
 type Order struct {
 	Request uuid.UUID `json:"request"`
 	// Key is the same for every delivery of one order, which therefore takes effect once.
-	Key      string `json:"key"`
+	Key string `json:"key"`
+	// Update is the name that it was sent under.
+	Update   string `json:"update,omitempty"`
 	By       string `json:"by"`
 	Status   string `json:"status,omitempty"`
 	Comments string `json:"comments,omitempty"`
 	Revision string `json:"revision,omitempty"`
 	Path     string `json:"path,omitempty"`
 	Curator  string `json:"curator,omitempty"`
+
+	Until      models.Millis `json:"until,omitempty"`
+	Correction uuid.UUID     `json:"correction,omitzero"`
+	Repair     bool          `json:"repair,omitempty"`
 }
 
 // Undecided says why a request can no longer be minted, declined or cancelled, or returns nil.
@@ -89,7 +95,7 @@ func (a *Activities) addEntry(ctx context.Context, o Order, then func(*models.Re
 		return a.post(ctx, tx, *r, o.Key, then(r))
 	})
 	if err == nil && card.Stage == models.Archived {
-		err = a.archiveHistory(ctx, o.Request)
+		err = a.ArchiveHistory(ctx, o.Request)
 	}
 	return card, err
 }
@@ -110,6 +116,10 @@ func (a *Activities) BeginMint(ctx context.Context, o Order) (Card, error) {
 		}
 	}
 	return a.decide(ctx, o, models.Minting, func(tx *models.DB, r *models.Request) error {
+		p := &r.Publication
+		if p.Embargoed = p.EmbargoUntil > models.Now(); !p.Embargoed {
+			p.EmbargoUntil = 0
+		}
 		return tx.AddEvent(ctx, r.ID, "minting", o.Key, o.By+" asked for the identifier. The folder is closed to changes.")
 	})
 }
@@ -141,7 +151,7 @@ func (a *Activities) decide(ctx context.Context, o Order, stage models.Stage, al
 			return err
 		}
 		r.Decision = models.Decision{Key: o.Key, By: o.By, Date: models.Now(), Revision: o.Revision, Comments: o.Comments, From: r.Stage}
-		r.Stage, r.Refusal = stage, ""
+		r.Stage, r.Refusal, r.Publication.Reserving = stage, "", false
 		r.PassTurn(models.NobodysTurn)
 		_, err := tx.ChangeFolder(ctx, r.FolderID, func(_ *models.DB, f *models.Folder) error {
 			f.Locked = true

@@ -18,6 +18,9 @@ type Submission struct {
 	Type      models.IdentifierType `json:"type,omitempty"`
 	Folder    uuid.UUID             `json:"folder,omitzero"`
 	Requester string                `json:"requester,omitempty"`
+	// EmbargoUntil and Previous, the identifier of an earlier version, are optional.
+	EmbargoUntil models.Millis `json:"embargo_until,omitempty"`
+	Previous     string        `json:"previous,omitempty"`
 }
 
 // Admit validates a submission and stores it as a request, claiming the folder's name.
@@ -50,6 +53,7 @@ func (a *Activities) admit(ctx context.Context, s Submission) error {
 	r := models.Request{
 		ID: s.ID, Type: s.Type, FolderID: f.ID, FolderName: f.Name, OriginalPath: folders.Location(f).Path(),
 		Requester: user.Name, Stage: models.Validated, DateSubmitted: models.Now(),
+		Publication: models.Publication{EmbargoUntil: s.EmbargoUntil, Previous: s.Previous},
 	}
 	label(&r, record)
 	err = a.DB.Write(ctx, func(tx *models.DB) error { return storeRequest(ctx, tx, r) })

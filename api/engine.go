@@ -1,8 +1,10 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/google/uuid"
@@ -14,6 +16,7 @@ import (
 	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/normal"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/workflows"
@@ -30,46 +33,95 @@ func startOptions(r models.Request) client.StartWorkflowOptions {
 	}
 }
 
+// run is the workflow that an update goes to, and how to start it if it is not running.
+type run struct {
+	options  client.StartWorkflowOptions
+	workflow string
+	input    any
+}
+
+func requestRun(r models.Request, s activities.Submission) run {
+	return run{startOptions(r), workflows.RequestWorkflow, s}
+}
+
+func publicationRun(r models.Request) run {
+	options := startOptions(r)
+	options.ID, options.StaticSummary = workflows.PublicationWorkflowID(r.ID), workflows.PublicationSummary
+	return run{options, workflows.PublicationWorkflow, r.ID}
+}
+
 // submit asks for an identifier for a folder, and returns the request once the folder is staged.
-func (s *server) submit(ctx context.Context, user models.User, kind models.IdentifierType, folder uuid.UUID) (models.Request, error) {
+func (s *server) submit(ctx context.Context, user models.User, kind models.IdentifierType, folder uuid.UUID, options submitOptions) (models.Request, error) {
+	submission := activities.Submission{ID: uuid.New(), Type: kind, Folder: folder, Requester: user.Name}
 	// The workflow validates too. Doing so here first leaves no run behind for an ordinary refusal.
 	f, _, err := s.Folders.Vet(ctx, user, kind, folder)
-	if err != nil {
+	if err := allProblems(err, s.readOptions(ctx, options, &submission)); err != nil {
 		return models.Request{}, err
 	}
 	if _, err := s.Registrars.For(string(kind), ""); err != nil {
 		return models.Request{}, err
 	}
-	r := models.Request{ID: uuid.New(), Type: kind, FolderName: f.Name, Requester: user.Name}
-	submission := activities.Submission{ID: r.ID, Type: kind, Folder: folder, Requester: user.Name}
-	return s.updateWithStart(ctx, r, submission, client.UpdateWorkflowOptions{UpdateID: workflows.UpdateSubmit, UpdateName: workflows.UpdateSubmit})
+	r := models.Request{ID: submission.ID, Type: kind, FolderName: f.Name, Requester: user.Name}
+	return s.updateWithStart(ctx, r, requestRun(r, submission), client.UpdateWorkflowOptions{UpdateID: workflows.UpdateSubmit, UpdateName: workflows.UpdateSubmit})
 }
 
-// send delivers a user's message to a request's workflow, and returns the request as it then stands.
-// Messages with the same non-empty key take effect once. A request without a running workflow,
-// such as an archived one, gets a new run.
+func (s *server) readOptions(ctx context.Context, options submitOptions, into *activities.Submission) error {
+	const field = "embargo_until"
+	until, problems := workflows.EmbargoEnd(field, options.EmbargoUntil)
+	into.EmbargoUntil, problems = until, append(problems, activities.FutureEmbargo(field, until)...)
+	if normal.Blank(options.PreviousVersion) {
+		return problems.Err()
+	}
+	earlier, err := folders.EarlierVersion(ctx, s.DB, into.Requester, options.PreviousVersion)
+	into.Previous = earlier.PermanentID()
+	return allProblems(err, problems.Err())
+}
+
+// allProblems returns the first error, with the other's problems added if both list some.
+func allProblems(first, second error) error {
+	a, refused := problem.AsRefusal(first)
+	b, alsoRefused := problem.AsRefusal(second)
+	if !refused || !alsoRefused || len(a.Problems) == 0 {
+		return cmp.Or(first, second)
+	}
+	return slices.Concat(a.Problems, b.Problems).Refuse(a.Code).With(a.Context)
+}
+
+// idempotencyKey is the header by which a caller makes a repeated order take effect once.
+const idempotencyKey = "Idempotency-Key"
+
+// orderID is the same for a user's messages of one kind that have the same non-empty key.
+func orderID(r models.Request, user models.User, m workflows.Message, key string) uuid.UUID {
+	if key == "" {
+		return uuid.New()
+	}
+	return uuid.NewSHA1(r.ID, []byte(user.Name+"\n"+m.Update()+"\n"+key))
+}
+
+// send delivers a user's message to the workflow of a request or of its published dataset, and returns the
+// request as it then stands. Without a running workflow, such as for an archived request, it starts a new run.
 func (s *server) send(ctx context.Context, user models.User, r models.Request, m workflows.Message, key string) (models.Request, error) {
 	m.Sign(user.Name)
 	if err := m.Check().Err(); err != nil {
 		return r, err
 	}
-	id := uuid.New()
-	if key != "" {
-		id = uuid.NewSHA1(r.ID, []byte(user.Name+"\n"+m.Update()+"\n"+key))
-	}
+	id := orderID(r, user, m, key).String()
 	if err := workflows.Admissible(m, r); err != nil {
-		if r.Decision.Key != workflows.OrderKey(id.String()) {
+		if r.Decision.Key != workflows.OrderKey(id) {
 			return r, err
 		}
 		if r.Outcome != "" {
 			return r, nil // A repeat of the very order that ended the request.
 		}
 	}
-	return s.updateWithStart(ctx, r, activities.Submission{ID: r.ID},
-		client.UpdateWorkflowOptions{UpdateID: id.String(), UpdateName: m.Update(), Args: []any{m}})
+	to := requestRun(r, activities.Submission{ID: r.ID})
+	if workflows.ForPublication(m) {
+		to = publicationRun(r)
+	}
+	return s.updateWithStart(ctx, r, to, client.UpdateWorkflowOptions{UpdateID: id, UpdateName: m.Update(), Args: []any{m}})
 }
 
-func (s *server) updateWithStart(ctx context.Context, r models.Request, input activities.Submission, update client.UpdateWorkflowOptions) (models.Request, error) {
+func (s *server) updateWithStart(ctx context.Context, r models.Request, to run, update client.UpdateWorkflowOptions) (models.Request, error) {
 	defer crashpoint.Around("update")()
 	waiting, stop := context.WithTimeout(ctx, s.Wait)
 	defer stop()
@@ -79,7 +131,7 @@ func (s *server) updateWithStart(ctx context.Context, r models.Request, input ac
 	for attempt := 0; attempt == 0 || attempt < 4 && metClosingRun(err); attempt++ {
 		var handle client.WorkflowUpdateHandle
 		handle, err = s.Temporal.UpdateWithStartWorkflow(waiting, client.UpdateWithStartWorkflowOptions{
-			StartWorkflowOperation: s.Temporal.NewWithStartWorkflowOperation(startOptions(r), workflows.RequestWorkflow, input),
+			StartWorkflowOperation: s.Temporal.NewWithStartWorkflowOperation(to.options, to.workflow, to.input),
 			UpdateOptions:          update,
 		})
 		if err == nil {
@@ -108,10 +160,11 @@ func (s *server) unanswered(ctx context.Context, r models.Request, update client
 	about := problem.Context{ID: r.ID.String()}
 	stored, err := s.DB.Request(ctx, r.ID)
 	ours := err == nil && stored.Decision.Key == workflows.OrderKey(update.UpdateID)
+	recorded, _ := s.DB.HasEvent(ctx, r.ID, update.UpdateName, workflows.OrderKey(update.UpdateID)) // If that fails, nothing is known.
 	switch {
 	case ours && stored.Outcome != "":
 		return stored, nil
-	case ours && !stored.Stage.InReview(), err == nil && update.UpdateName == workflows.UpdateSubmit:
+	case recorded, ours && !stored.Stage.InReview(), err == nil && update.UpdateName == workflows.UpdateSubmit:
 		return r, problem.Refuse(problem.InProgress, "This is taking longer than %s, and the work goes on by itself: "+
 			"there is no need to ask again. The request's details will show how it ends, and its events say what it waits for.", s.Wait).With(about)
 	}

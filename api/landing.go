@@ -28,7 +28,7 @@ func (s *server) published(c echo.Context) (models.Request, models.Folder, error
 }
 
 // publishedAs returns the request and folder behind an identifier in any spelling.
-// It answers from the moment that the folder is public, which is before the identifier is.
+// It answers from the moment that the folder is in curated, which is before the identifier is public.
 func (s *server) publishedAs(ctx context.Context, spelling string) (models.Request, models.Folder, error) {
 	missing := problem.Refuse(problem.NotFound, "No published dataset here has this identifier. Check its spelling, or search the list of datasets.")
 	name, err := normal.Identifier(spelling)
@@ -40,7 +40,8 @@ func (s *server) publishedAs(ctx context.Context, spelling string) (models.Reque
 	if err == nil {
 		f, err = s.DB.Folder(ctx, r.FolderID)
 	}
-	if public := r.Outcome == models.Minted || r.Outcome == "" && f.Public; errors.Is(err, models.ErrNotFound) || err == nil && !public {
+	opened := r.Stage == models.Minting && f.Area == models.Curated && r.Refusal == ""
+	if public := r.Outcome == models.Minted || opened; errors.Is(err, models.ErrNotFound) || err == nil && !public {
 		err = missing
 	}
 	return r, f, err
@@ -58,15 +59,18 @@ type showing struct {
 	NoFiles *problem.Refusal
 }
 
-// showPublished returns what the caller may see of a published dataset. End it with close.
+// showPublished returns what the public may see of a published dataset. End it with close.
 func (s *server) showPublished(c echo.Context, r models.Request, f models.Folder) showing {
 	ctx := c.Request().Context()
 	show := showing{
 		Address: s.Site.Landing(r.ChosenName()), Link: s.Site.Link(r.ChosenName(), r.Test), Test: r.Test,
 		Record: func() (*datacite.Record, error) { return s.Folders.PublishedRecord(ctx, r) },
 	}
-	if f.Permission(caller(c)) == models.NoAccess {
-		show.NoFiles = problem.Refuse(problem.NotReadable, "The files of this dataset are not open to the public.")
+	if !f.Public { // The requester and the curators see this page as the public does.
+		show.NoFiles = problem.Refuse(problem.NotReadable, "The files are under embargo, and will be public from %s.", r.Publication.EmbargoUntil.Day())
+		if r.Publication.Withdrawal != nil {
+			show.NoFiles = problem.Refuse(problem.NotReadable, "This dataset has been withdrawn, and its files are closed.")
+		}
 		return show
 	}
 	var err error
@@ -121,6 +125,9 @@ func (s *server) landing(c echo.Context) error {
 	if err != nil {
 		return err
 	}
+	if withdrawal := r.Publication.Withdrawal; withdrawal != nil {
+		return s.render(c, http.StatusGone, "tombstone", tombstone{view, withdrawal})
+	}
 	page, err := newLandingPage(c, show, view)
 	if err != nil {
 		return err
@@ -135,6 +142,12 @@ func (s *server) landing(c echo.Context) error {
 	c.Response().Header().Add("Link", view.LinkHeader)
 	page.Inbox = s.advertiseInbox(c)
 	return s.render(c, http.StatusOK, "landing", page)
+}
+
+// tombstone is the page of a withdrawn dataset.
+type tombstone struct {
+	*datasetView
+	Withdrawal *models.Withdrawal
 }
 
 // landingPage is the dot of the landing template.

@@ -118,6 +118,9 @@ func (s *server) export(c echo.Context, show showing, name string) error {
 	if name == bagFormat && show.Files == nil {
 		return show.NoFiles
 	}
+	if name == bagFormat && show.Files.Hides != nil {
+		return problem.Refuse(problem.NotReadable, "This link hides the creators, so it gives the files one by one.")
+	}
 	d, err := s.citable(show)
 	if err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/labstack/echo/v4"
@@ -24,6 +25,8 @@ type datasetFiles struct {
 	// URL goes before a file's path to make its address.
 	URL  string
 	Open func(path string) (io.ReadCloser, error)
+	// Hides, if set, leaves files out of the list. There is then no bag.
+	Hides func(path string) bool
 }
 
 func (s *server) sealedFiles(ctx context.Context, r models.Request, f models.Folder) (*datasetFiles, error) {
@@ -33,7 +36,7 @@ func (s *server) sealedFiles(ctx context.Context, r models.Request, f models.Fol
 	}
 	at := s.Folders.Locate(ctx, f)
 	return &datasetFiles{
-		Manifest: sealed, URL: s.Site.URL + "/folders/" + f.ID.String() + "/files/",
+		Manifest: sealed, URL: s.Site.File(f.ID, ""),
 		Open: func(path string) (io.ReadCloser, error) { return s.Folders.Store.Open(ctx, at, path) },
 	}, nil
 }
@@ -135,6 +138,9 @@ func newFileTree(c echo.Context, show showing, offset int) (*fileTree, error) {
 			tree.Trail = append(tree.Trail, phrase{strings.ToValidUTF8(name, "\uFFFD"), directory(strings.Join(names[:i+1], "/"))})
 		}
 		tree.Trail[len(names)].URL = ""
+	}
+	if hides := show.Files.Hides; hides != nil {
+		tree.Bag, children = "", slices.DeleteFunc(children, func(child manifest.Child) bool { return hides(child.Path) })
 	}
 	for _, child := range children {
 		row := treeRow{phrase: phrase{strings.ToValidUTF8(child.Name, "\uFFFD"), show.Files.address(child.Path)}, Size: child.Entry.Size, SHA256: child.Entry.SHA256}

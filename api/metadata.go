@@ -45,7 +45,7 @@ func answerMetadata(c echo.Context, f models.Folder, described folders.Metadata)
 	}
 	object := metadataObject{AVUs: append([]datacite.AVU{}, described.AVUs...), File: described.File}
 	if f.Area != models.Curated {
-		object.Problems, object.Warnings = append(folders.HasIdentifier(record), errs...), warnings
+		object.Problems, object.Warnings = append(described.OtherIdentifier(record), errs...), warnings
 	}
 	return c.JSON(http.StatusOK, object)
 }
@@ -80,23 +80,28 @@ func (s *server) putMetadata(c echo.Context) error {
 	if err := folders.Writable(f, caller(c)); err != nil {
 		return err
 	}
-	r := c.Request()
+	given, err := s.readMetadata(c)
+	if err != nil {
+		return err
+	}
+	change, err := s.Folders.Describe(c.Request().Context(), caller(c), f, &given)
+	if err != nil {
+		return err
+	}
+	s.noteChange(c.Request().Context(), change)
+	return answerMetadata(c, f, given)
+}
+
+// readMetadata parses the request's body, in any known format.
+func (s *server) readMetadata(c echo.Context) (folders.Metadata, error) {
 	name := ""
-	if format := formatOf(r.Header.Get(echo.HeaderContentType)); format != "" {
+	if format := formatOf(c.Request().Header.Get(echo.HeaderContentType)); format != "" {
 		name = "body." + format
 	}
-	given, err := folders.ParseMetadata(name, r.Body, s.Folders.Publisher, s.Folders.Limits.Metadata)
+	given, err := folders.ParseMetadata(name, c.Request().Body, s.Folders.Publisher, s.Folders.Limits.Metadata)
 	if errors.Is(err, metadata.ErrTooLarge) {
 		refusal, _ := problem.AsRefusal(err)
-		return refusal.Problems.Refuse(problem.TooLarge)
+		err = refusal.Problems.Refuse(problem.TooLarge)
 	}
-	if err != nil {
-		return err
-	}
-	change, err := s.Folders.Describe(r.Context(), caller(c), f, &given)
-	if err != nil {
-		return err
-	}
-	s.noteChange(r.Context(), change)
-	return answerMetadata(c, f, given)
+	return given, err
 }

@@ -21,16 +21,18 @@ func (s *server) routePages(e *echo.Echo) {
 	e.Match(getAndHead, "/static/*", serveStatic)
 	e.Match(getAndHead, "/", s.frontPage, s.anyone)
 	e.GET("/app/review", s.queuePage, s.curator)
+	e.POST("/app/retarget", s.retargetFromPage, s.curator)
 	for path, p := range map[string]formPage{
 		"/app/folders":              {s.foldersPage, s.makeFolder},
 		"/app/folders/:id":          {s.filesPage, s.removeFile},
 		"/app/folders/:id/metadata": {s.metadataPage, s.saveMetadata},
+		correctionPage:              {s.metadataPage, s.saveMetadata},
 		"/app/folders/:id/checks":   {s.checksPage, s.submitFolder},
-		"/app/requests/:id":         {s.requestPage, s.actOn(s.ownRequest, requesterActions)},
+		"/app/requests/:id":         {s.requestPage, s.actOn(s.ownRequest, requesterActions())},
 	} {
 		p.route(e, path, s.user)
 	}
-	formPage{s.reviewPage, s.actOn(s.anyRequest, curatorActions)}.route(e, "/app/review/:id", s.curator)
+	formPage{s.reviewPage, s.actOn(s.anyRequest, curatorActions())}.route(e, "/app/review/:id", s.curator)
 }
 
 // formPage is a page with forms.

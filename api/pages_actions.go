@@ -1,7 +1,9 @@
 package api
 
 import (
+	"cmp"
 	"crypto/rand"
+	"maps"
 	"net/url"
 
 	"github.com/labstack/echo/v4"
@@ -17,11 +19,33 @@ type pageAction struct {
 	// done is shown once it has worked.
 	done    string
 	message func(url.Values) workflows.Message
+	// run takes the place of message for an action that is no update. It may name the next page.
+	run func(*server, echo.Context, models.Request, url.Values) (string, error)
 	// needs names a field that the page insists on, with what to say when it is blank.
 	needs, lacking string
 }
 
-var requesterActions = map[string]pageAction{
+// requesterActions returns the forms of the requester's page.
+func requesterActions() map[string]pageAction {
+	return actionsOf(sharedActions, requesterReview, map[string]pageAction{
+		"share": {run: (*server).shareFromPage}, "version": {run: (*server).versionFromPage},
+	})
+}
+
+// curatorActions returns the forms of the review page.
+func curatorActions() map[string]pageAction {
+	return actionsOf(sharedActions, curatorReview, curatorAftercare)
+}
+
+func actionsOf(tables ...map[string]pageAction) map[string]pageAction {
+	all := map[string]pageAction{}
+	for _, table := range tables {
+		maps.Copy(all, table)
+	}
+	return all
+}
+
+var requesterReview = map[string]pageAction{
 	"comment": {done: "Your message has been sent to the curators.",
 		message: func(v url.Values) workflows.Message { return &workflows.Comment{Comments: v.Get("comments")} },
 		needs:   "comments", lacking: "Write your message first."},
@@ -29,7 +53,7 @@ var requesterActions = map[string]pageAction{
 		message: func(v url.Values) workflows.Message { return &workflows.Cancel{Comments: v.Get("comments")} }},
 }
 
-var curatorActions = map[string]pageAction{
+var curatorReview = map[string]pageAction{
 	"changes": {done: "The requester has been asked for changes, and it is their turn.",
 		message: func(v url.Values) workflows.Message {
 			return &workflows.SetStatus{Status: models.StatusPending, Comments: v.Get("comments")}
@@ -81,6 +105,10 @@ func (s *server) actOn(find finder, actions map[string]pageAction) func(echo.Con
 		}
 		if action.needs != "" && normal.Blank(values.Get(action.needs)) {
 			return "", problem.Refuse(problem.BadOrMissingField, "%s", action.lacking)
+		}
+		if action.run != nil {
+			next, err := action.run(s, c, r, values)
+			return cmp.Or(next, c.Request().URL.Path+"?done="+name), err
 		}
 		// The whole form is the key: someone who goes back and writes something else means a second message.
 		key := ""

@@ -231,7 +231,7 @@ func (s *server) submitFolder(c echo.Context, values url.Values) (string, error)
 		}
 		return folderAddress(id) + "/checks", s.Folders.Rename(c.Request().Context(), caller(c), id, normal.Text(values.Get("name")))
 	}
-	r, err := s.submit(c.Request().Context(), caller(c), models.IdentifierType(values.Get("type")), id)
+	r, err := s.submit(c.Request().Context(), caller(c), models.IdentifierType(values.Get("type")), id, submitOptions{})
 	// A second click finds the first one's request, and slow staging goes on by itself.
 	if refusal, refused := problem.AsRefusal(err); refused && refusal.Request != "" {
 		return path.Join("/app/requests", refusal.Request), nil

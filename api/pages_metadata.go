@@ -31,6 +31,23 @@ type metadataView struct {
 	Errors          int
 	Notes           problem.List
 	Saved, Imported bool
+	// Proposal is set when the form holds the draft of a correction, and is the form that proposes it.
+	Proposal *actionForm
+}
+
+// correctionPage is the metadata form for a published folder, where it edits a draft.
+const correctionPage = "/app/folders/:id/correction"
+
+// editedMetadata returns what the form edits.
+func (s *server) editedMetadata(c echo.Context, f models.Folder) (folders.Metadata, error) {
+	if c.Path() != correctionPage {
+		return s.Folders.Metadata(c.Request().Context(), f)
+	}
+	d, err := s.draftFor(c, f)
+	if err != nil {
+		return folders.Metadata{}, err
+	}
+	return d.metadata()
 }
 
 func (s *server) metadataPage(c echo.Context, form postedForm) error {
@@ -38,12 +55,15 @@ func (s *server) metadataPage(c echo.Context, form postedForm) error {
 	if err != nil {
 		return err
 	}
-	described, err := s.Folders.Metadata(c.Request().Context(), folder.Folder)
+	described, err := s.editedMetadata(c, folder.Folder)
 	if err != nil {
 		return err
 	}
 	record, errs, warnings := described.Read()
 	view := metadataView{folderView: folder, File: described.File, Notes: described.Notes, Saved: c.QueryParam("done") == "save"}
+	if c.Path() == correctionPage {
+		view.Closed, view.Proposal = nil, new(newActionForm(postedForm{}))
+	}
 	if notes, imported := c.Get(importedKey).(problem.List); imported {
 		view.Notes, view.Imported, view.Saved = notes, true, false
 	}
@@ -51,12 +71,12 @@ func (s *server) metadataPage(c echo.Context, form postedForm) error {
 	switch typed, refused := c.Get(refusedFormKey).(metaform.Form); {
 	case refused:
 		view.Editor, view.Saved = typed, false
-	case folder.Closed != nil:
+	case view.Closed != nil:
 		view.Record = record
 	default:
 		view.Editor = metaform.New(described.AVUs, s.Folders.Publisher, c.QueryParams())
 		if len(described.AVUs) > 0 || described.File != "" { // An empty form is not yet wrong.
-			errs = append(folders.HasIdentifier(record), errs...)
+			errs = append(described.OtherIdentifier(record), errs...)
 			view.Summary, view.Errors = view.Editor.Mark(errs, warnings), len(errs)
 		}
 	}
@@ -65,7 +85,6 @@ func (s *server) metadataPage(c echo.Context, form postedForm) error {
 
 // saveMetadata stores the form even while it is incomplete, as PUT does. Every button of the form saves.
 func (s *server) saveMetadata(c echo.Context, values url.Values) (string, error) {
-	ctx := c.Request().Context()
 	f, err := s.pathFolder(c)
 	if err != nil {
 		return "", err
@@ -73,7 +92,7 @@ func (s *server) saveMetadata(c echo.Context, values url.Values) (string, error)
 	if strings.HasPrefix(c.Request().Header.Get(echo.HeaderContentType), echo.MIMEMultipartForm) {
 		return "", s.importMetadata(c, f)
 	}
-	described, err := s.Folders.Metadata(ctx, f)
+	described, err := s.editedMetadata(c, f)
 	if err != nil {
 		return "", err
 	}
@@ -86,7 +105,7 @@ func (s *server) saveMetadata(c echo.Context, values url.Values) (string, error)
 	if err == nil && changed {
 		err = s.storeMetadata(c, f, avus)
 	}
-	return folderAddress(f.ID) + "/metadata" + placeAfter(form, values), err
+	return c.Request().URL.Path + placeAfter(form, values), err
 }
 
 // storeMetadata holds AVUs to the limits that a PUT of them would meet, and sets them.
@@ -96,6 +115,9 @@ func (s *server) storeMetadata(c echo.Context, f models.Folder, avus []datacite.
 		if _, err := folders.ParseMetadata("form.json", document, s.Folders.Publisher, s.Folders.Limits.Metadata); err != nil {
 			return err
 		}
+	}
+	if c.Path() == correctionPage {
+		return s.saveDraft(c, f, avus)
 	}
 	change, err := s.Folders.SetMetadata(c.Request().Context(), caller(c), f, avus)
 	if err == nil {
@@ -134,7 +156,7 @@ func placeAfter(form metaform.Form, values url.Values) string {
 // importMetadata sets the metadata from an uploaded file. It answers with the page itself, since only
 // this reply can say what was not carried over.
 func (s *server) importMetadata(c echo.Context, f models.Folder) error {
-	if err := folders.Writable(f, caller(c)); err != nil {
+	if err := folders.Writable(f, caller(c)); err != nil && c.Path() != correctionPage {
 		return err
 	}
 	noFile := problem.New("file", "none arrived; choose a metadata file, then import it")
@@ -150,11 +172,13 @@ func (s *server) importMetadata(c echo.Context, f models.Folder) error {
 	if err != nil {
 		return err
 	}
-	change, err := s.Folders.Describe(c.Request().Context(), caller(c), f, &given)
+	current, err := s.editedMetadata(c, f)
+	if err == nil {
+		err = s.storeMetadata(c, f, given.Over(current.AVUs))
+	}
 	if err != nil {
 		return err
 	}
-	s.noteChange(c.Request().Context(), change)
 	c.Set(importedKey, given.Notes)
 	return s.metadataPage(c, postedForm{})
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -17,6 +18,10 @@ type standing struct{ Label, Tone string }
 
 func standingOf(r models.Request) standing {
 	switch {
+	case r.Publication.Withdrawal != nil:
+		return standing{"Withdrawn", "bad"}
+	case r.Outcome == models.Minted && r.Publication.Embargoed:
+		return standing{"Under embargo", "good"}
 	case r.Outcome == models.Minted:
 		return standing{"Published", "good"}
 	case r.Outcome == models.Imported:
@@ -54,6 +59,19 @@ type requestView struct {
 	// Done reports the action that has just worked.
 	Done string
 	Form actionForm
+	// Curating says that this is the review page.
+	Curating   bool
+	Correction *waitingCorrection
+	// NewLink is a link for reviewers that has just been made.
+	NewLink string
+}
+
+// EmbargoDay is the embargo's end as a date field takes it.
+func (v requestView) EmbargoDay() string {
+	if until := v.Request.Publication.EmbargoUntil; until != 0 {
+		return until.Time().Format(time.DateOnly)
+	}
+	return ""
 }
 
 // Working reports whether the machine has the request, so that the page will soon be out of date.
@@ -65,6 +83,9 @@ func (v requestView) Heading() string { return cmp.Or(v.Request.Title, v.Request
 func (s *server) requestView(ctx context.Context, viewer models.User, r models.Request, form postedForm) (view requestView, err error) {
 	view = requestView{Request: r, Form: newActionForm(form)}
 	if view.Details, err = s.details(ctx, viewer, r); err != nil {
+		return view, err
+	}
+	if view.Correction, err = s.waitingCorrection(ctx, r); err != nil {
 		return view, err
 	}
 	view.Timeline = timeline(view.Details.History, view.Details.Events)
@@ -116,8 +137,9 @@ func (s *server) requestPage(c echo.Context, form postedForm) error {
 	if err != nil {
 		return err
 	}
-	if view.Done = requesterActions[c.QueryParam("done")].done; c.QueryParam("done") == "submit" {
+	if view.Done = requesterActions()[c.QueryParam("done")].done; c.QueryParam("done") == "submit" {
 		view.Done = "Your request has been submitted. You will get an email when a curator answers."
 	}
+	view.NewLink, _ = c.Get(newLinkKey).(string)
 	return s.render(c, form.status(), "request", view)
 }

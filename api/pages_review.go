@@ -23,6 +23,11 @@ type queueView struct {
 	Show, Assignee, Words string
 	Pager                 pager
 	Form                  actionForm
+	// Corrections are the published requests that have one waiting.
+	Corrections []models.Request
+	// Elsewhere counts the identifiers that point at an earlier address. Moving says that their move has just been started.
+	Elsewhere int64
+	Moving    bool
 }
 
 // nobody is the queue's filter for unassigned requests. No account's name has a space.
@@ -51,9 +56,14 @@ func (s *server) queuePage(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	if view.Curators, err = s.DB.Curators(ctx); err != nil {
+	var errs [3]error
+	view.Curators, errs[0] = s.DB.Curators(ctx)
+	view.Corrections, errs[1] = s.DB.AwaitingApproval(ctx, rowsOnAPage)
+	view.Elsewhere, errs[2] = s.DB.CountPointingElsewhere(ctx, s.Site.URL)
+	if err := errors.Join(errs[:]...); err != nil {
 		return err
 	}
+	view.Moving = c.QueryParam("done") == "retarget"
 	view.Requests, view.Pager = requests, newPager(c, page, int(total))
 	return s.render(c, http.StatusOK, "queue", view)
 }
@@ -116,7 +126,7 @@ func (s *server) reviewPage(c echo.Context, form postedForm) error {
 	if err := errors.Join(errs[:]...); err != nil {
 		return err
 	}
-	view.Done = curatorActions[c.QueryParam("done")].done
+	view.Done, view.Curating = curatorActions()[c.QueryParam("done")].done, true
 	return s.render(c, form.status(), "review", view)
 }
 

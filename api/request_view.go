@@ -65,6 +65,7 @@ type requestDetails struct {
 	Events      []models.Event  `json:"events"`
 	Mails       []models.Mail   `json:"mails"`
 	Waivers     []models.Waiver `json:"waivers,omitempty"`
+	publicationDetails
 	orcidDetails
 	coarDetails
 }
@@ -110,7 +111,7 @@ func (s *server) details(ctx context.Context, viewer models.User, r models.Reque
 	if id := r.PermanentID(); id != "" {
 		d.URL, d.LandingPage = s.Site.Link(id, r.Test), s.Site.Landing(id)
 	}
-	var errs [7]error
+	var errs [8]error
 	d.requestKeys, errs[0] = s.keysOf(ctx, viewer, r, f)
 	d.History, errs[1] = s.DB.History(ctx, r.ID)
 	d.Events, errs[2] = s.DB.Events(ctx, r.ID)
@@ -118,6 +119,7 @@ func (s *server) details(ctx context.Context, viewer models.User, r models.Reque
 	d.Waivers, errs[4] = s.DB.Waivers(ctx, r.ID)
 	d.orcidDetails, errs[5] = s.orcidDetails(ctx, r)
 	d.coarDetails, errs[6] = s.coarDetails(ctx, r)
+	d.publicationDetails, errs[7] = s.publicationDetails(ctx, r)
 	return d, errors.Join(errs[:]...)
 }
 

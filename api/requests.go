@@ -11,6 +11,7 @@ import (
 
 	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/folders"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/workflows"
@@ -48,6 +49,13 @@ func (s *server) ownRequest(c echo.Context) (models.Request, error) {
 type newRequest struct {
 	Type   models.IdentifierType `json:"type"`
 	Folder string                `json:"folder"`
+	submitOptions
+}
+
+// submitOptions are pidflow's own additions to a submission.
+type submitOptions struct {
+	EmbargoUntil    string `json:"embargo_until"`
+	PreviousVersion string `json:"previous_version"`
 }
 
 func (s *server) createRequest(c echo.Context) error {
@@ -62,7 +70,7 @@ func (s *server) createRequest(c echo.Context) error {
 	if len(problems) > 0 {
 		return problems
 	}
-	r, err := s.submit(c.Request().Context(), caller(c), body.Type, folder)
+	r, err := s.submit(c.Request().Context(), caller(c), body.Type, folder, body.submitOptions)
 	if err != nil {
 		return err
 	}
@@ -93,7 +101,7 @@ func update[T any, M interface {
 		if err := readJSON(c, message); err != nil {
 			return err
 		}
-		if r, err = s.send(c.Request().Context(), caller(c), r, message, c.Request().Header.Get("Idempotency-Key")); err != nil {
+		if r, err = s.send(c.Request().Context(), caller(c), r, message, c.Request().Header.Get(idempotencyKey)); err != nil {
 			return err
 		}
 		return s.answerDetails(c, r, workflows.WaitingFor(r.Stage, r.Turn))
@@ -203,7 +211,7 @@ func (s *server) preview(ctx context.Context, r models.Request) (*datacite.Recor
 		return nil, nil, err
 	}
 	name := cmp.Or(r.ChosenName(), service.Placeholder())
-	full, _, _ := datacite.Read(datacite.Stamp(described.AVUs, name, string(r.Type), models.Now().Time()))
+	full, _, _ := datacite.Read(folders.Stamp(described.AVUs, r, name, models.Now()))
 	record, changes := full.ForSchema(service.Schema())
 	return record, changes, nil
 }

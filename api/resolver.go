@@ -12,7 +12,6 @@ import (
 	"github.com/pidflow/pidflow/internal/noid"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/registrar"
-	"github.com/pidflow/pidflow/internal/site"
 	"github.com/pidflow/pidflow/models"
 )
 
@@ -62,7 +61,7 @@ func (s *server) resolveARK(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.Redirect(http.StatusFound, s.Site.URL+"/folders/"+r.FolderID.String()+"/files/"+site.EscapePath(suffix))
+	return c.Redirect(http.StatusFound, s.Site.File(r.FolderID, suffix))
 }
 
 func (s *server) underOurNAAN(name string) bool {

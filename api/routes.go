@@ -8,11 +8,15 @@ import (
 	"github.com/pidflow/pidflow/workflows"
 )
 
+// Where the requesters' and the curators' routes begin.
+const ownRequests, allRequests = "/permanent-id-requests", "/admin/permanent-id-requests"
+
 var getAndHead = []string{http.MethodGet, http.MethodHead}
 
 // route registers every route. Each names who may call it: s.anyone, s.user or s.curator.
 func (s *server) route(e *echo.Echo) error {
 	s.routeRequests(e)
+	s.routePublication(e)
 	s.routeFolders(e)
 	s.routeSignIn(e)
 	s.routeOIDC(e)
@@ -29,7 +33,7 @@ func (s *server) route(e *echo.Echo) error {
 }
 
 func (s *server) routeRequests(e *echo.Echo) {
-	const own, all = "/permanent-id-requests", "/admin/permanent-id-requests"
+	const own, all = ownRequests, allRequests
 	e.GET(own, s.listOwnRequests, s.user, listQuery)
 	e.POST(own, s.createRequest, s.user, noQuery)
 	e.GET(own+"/status-codes", s.listStatusCodes, s.user, noQuery)

@@ -29,7 +29,7 @@ type Dataset struct {
 	RequestID uuid.UUID
 	// Name is the identifier.
 	Name                         string
-	Test                         bool
+	Test, Withdrawn              bool
 	Title, Byline, Year, Summary string
 	Modified                     Millis
 }
@@ -75,9 +75,9 @@ func (db *DB) DatasetCount(ctx context.Context) (total int, err error) {
 	return total, err
 }
 
-// LastingDatasets returns the names and dates of the datasets numbered from first to last that are not tests.
+// LastingDatasets returns the names and dates of the datasets numbered from first to last that are neither tests nor withdrawn.
 func (db *DB) LastingDatasets(ctx context.Context, first, last int) ([]Dataset, error) {
-	return all[Dataset](db.query(ctx).Select("name", "modified").Where("number BETWEEN ? AND ? AND NOT test", first, last).Order("number"))
+	return all[Dataset](db.query(ctx).Select("name", "modified").Where("number BETWEEN ? AND ? AND NOT test AND NOT withdrawn", first, last).Order("number"))
 }
 
 // Datasets returns a page of the datasets that have every word of the query, newest first, and how many there are.

@@ -30,6 +30,13 @@ func (db *DB) AddEvent(ctx context.Context, request uuid.UUID, kind, key, messag
 	return err
 }
 
+// HasEvent reports whether the request has an event of that kind and key.
+func (db *DB) HasEvent(ctx context.Context, request uuid.UUID, kind, key string) (bool, error) {
+	var count int64
+	err := db.query(ctx).Model(&Event{}).Where("request_id = ? AND key = ?", request, kind+"/"+key).Count(&count).Error
+	return count > 0, err
+}
+
 // Events returns a request's events, oldest first.
 func (db *DB) Events(ctx context.Context, request uuid.UUID) ([]Event, error) {
 	return all[Event](db.query(ctx).Where("request_id = ?", request).Order("seq"))

@@ -105,6 +105,14 @@ type Request struct {
 	// While there are any, the mint only goes forward.
 	Unanswered int
 	DateMinted Millis
+
+	Publication Publication `gorm:"serializer:json"`
+	// NeedsUpkeep repeats Publication.Unsettled for a minted request, for the reconciler to search by.
+	NeedsUpkeep bool
+	// SiteURL is the site's address in the target that the registrar last got.
+	SiteURL string
+	// FilesChecked is when the files were last found, or found not, to be as they were sealed.
+	FilesChecked Millis
 }
 
 // ChosenName returns Name, or "" before there is one.
@@ -152,7 +160,7 @@ func (db *DB) ChangeRequest(ctx context.Context, id uuid.UUID, change func(tx *D
 		if err := change(tx, &r); err != nil {
 			return err
 		}
-		r.Version++
+		r.Version, r.NeedsUpkeep = r.Version+1, r.Outcome == Minted && r.Publication.Unsettled()
 		return tx.query(ctx).Save(&r).Error
 	})
 	return r, err
@@ -165,7 +173,7 @@ func (r *Request) PassTurn(to Turn) {
 	}
 }
 
-// SealedRecord is the metadata as it stood when a mint locked the folder.
+// SealedRecord is the metadata as it stood when a mint locked the folder, or as it has been corrected since.
 type SealedRecord struct {
 	RequestID uuid.UUID `gorm:"primaryKey"`
 	Revision  string

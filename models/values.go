@@ -20,6 +20,9 @@ func At(t time.Time) Millis { return Millis(t.UnixMilli()) }
 // Time returns the moment in UTC.
 func (m Millis) Time() time.Time { return time.UnixMilli(int64(m)).UTC() }
 
+// Day writes the moment's day for people to read.
+func (m Millis) Day() string { return m.Time().Format("2 January 2006") }
+
 // Add returns the moment d later.
 func (m Millis) Add(d time.Duration) Millis { return m + Millis(d.Milliseconds()) }
 

@@ -16,6 +16,8 @@ import (
 // Intervals say how often each schedule runs. Each is at least a second.
 type Intervals struct {
 	Reconcile time.Duration
+	// Fixity is how often overdue datasets are looked for.
+	Fixity time.Duration
 }
 
 // schedule is a workflow without arguments that the engine starts again and again, never two at once.
@@ -29,6 +31,7 @@ type schedule struct {
 func (i Intervals) schedules() []schedule {
 	return []schedule{
 		{id: "reconcile", workflow: workflows.ReconcileWorkflow, summary: "Resume work whose workflow is gone", every: i.Reconcile, atStart: true},
+		{id: "fixity", workflow: workflows.FixityWorkflow, summary: "Read published files again", every: i.Fixity},
 	}
 }
 

@@ -19,6 +19,24 @@ var unfinished = []kind{
 			args: []any{activities.Submission{ID: r.ID}}, summary: workflows.RequestSummary(r.Type, r.FolderName, r.Requester), request: r.ID,
 		}
 	}),
+	kindOf("published datasets", (*models.DB).UnsettledPublications, func(r models.Request) run {
+		return run{
+			row: r.ID.String(), id: workflows.PublicationWorkflowID(r.ID), workflow: workflows.PublicationWorkflow,
+			args: []any{r.ID}, summary: workflows.PublicationSummary, request: r.ID,
+		}
+	}),
+	kindOf("ORCID notifications", (*models.DB).UnfinishedORCIDNotifications, func(n models.ORCIDNotification) run {
+		return run{
+			row: n.ID.String(), id: workflows.ORCIDWorkflowID(n.ID), workflow: workflows.ORCIDWorkflow,
+			args: []any{n.ID}, summary: workflows.ORCIDSummary(n.ORCID, n.Title),
+		}
+	}),
+	kindOf("queues of ORCID invitations", (*models.DB).RequestsWithQueuedInvitations, func(id uuid.UUID) run {
+		return run{
+			row: id.String(), id: workflows.InvitationsWorkflowID(id), workflow: workflows.InvitationsWorkflow,
+			args: []any{id}, summary: workflows.InvitationsSummary,
+		}
+	}),
 	kindOf("mails", (*models.DB).UnfinishedMails, func(m models.Mail) run {
 		return run{
 			row: m.ID.String(), id: workflows.MailWorkflowID(m.ID), workflow: workflows.MailWorkflow,

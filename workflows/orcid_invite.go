@@ -25,16 +25,6 @@ func (r *request) inviteCreators(ctx workflow.Context) error {
 	return handOver(ctx, InvitationsWorkflowID(r.id), InvitationsSummary, InvitationsWorkflow, r.id)
 }
 
-// updateWorks has the dataset corrected on every record that it was added to, after its metadata has changed.
-func updateWorks(ctx workflow.Context, request uuid.UUID) error {
-	var stale bool
-	err := workflow.ExecuteLocalActivity(locally(ctx, "Look for ORCID works to correct"), do.PlanWorkUpdates, request).Get(ctx, &stale)
-	if err != nil || !stale {
-		return err
-	}
-	return handOver(ctx, InvitationsWorkflowID(request), InvitationsSummary, InvitationsWorkflow, request)
-}
-
 // InviteCreators gives each of a request's queued invitations its workflow, a few at a time, so that
 // thousands of creators flood neither ORCID nor the engine.
 func InviteCreators(ctx workflow.Context, request uuid.UUID) error {

@@ -206,14 +206,9 @@ func TestACorrectionReachesTheRecord(t *testing.T) {
 	f.follow(n.ID)
 	require.Equal(t, "Heights of maize", f.box.Works(creatorID)[0].Title)
 
-	sealed, err := f.DB.SealedRecord(t.Context(), *n.RequestID)
-	require.NoError(t, err)
-	sealed.AVUs = strings.ReplaceAll(sealed.AVUs, "Heights", "Weights")
-	require.NoError(t, f.DB.SealRecord(t.Context(), sealed))
-	f.env.ExecuteWorkflow(func(ctx workflow.Context) error {
-		return errors.Join(workflows.UpdateWorksStep(ctx, *n.RequestID), workflow.Sleep(ctx, time.Hour))
-	})
-	require.NoError(t, f.env.GetWorkflowError())
+	correction := f.draft("Heights", "Weights")
+	f.order(ada, &workflows.ProposeCorrection{AboutCorrection: correction})
+	f.order(grace, &workflows.ApproveCorrection{AboutCorrection: correction})
 	works := f.box.Works(creatorID)
 	require.Len(t, works, 1)
 	assert.Equal(t, "Weights of maize", works[0].Title)

@@ -31,6 +31,8 @@ var (
 	quick = ordinary(TaskQueue, 2*time.Minute, 10*time.Second)
 	// registering is for calls to a registrar.
 	registering = ordinary(TaskQueue, 5*time.Minute, 15*time.Second)
+	// amending is for changes to a public identifier, which are tried again even after a refusal.
+	amending = ordinary(TaskQueue, 5*time.Minute, time.Minute)
 	// fileWork is for reading or moving a whole folder.
 	fileWork = ordinary(FilesTaskQueue, 30*24*time.Hour, 15*time.Second)
 	// delivering is for mail and notifications, which can wait out a long outage.
@@ -50,14 +52,20 @@ func locally(ctx workflow.Context, summary string) workflow.Context {
 // handOver starts a workflow that outlives this one, and waits only until it has started.
 // One that already runs under that ID is left to it.
 func handOver(ctx workflow.Context, id, summary, name string, args ...any) error {
+	_, err := startChild(ctx, id, summary, name, args...)
+	return err
+}
+
+// startChild is handOver, and also reports whether the workflow is new.
+func startChild(ctx workflow.Context, id, summary, name string, args ...any) (bool, error) {
 	ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
 		WorkflowID: id, StaticSummary: summary, TaskQueue: TaskQueue, ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON,
 	})
 	err := workflow.ExecuteChildWorkflow(ctx, name, args...).GetChildWorkflowExecution().Get(ctx, nil)
 	if temporal.IsWorkflowExecutionAlreadyStartedError(err) {
-		return nil
+		return false, nil
 	}
-	return err
+	return err == nil, err
 }
 
 // awaitUntil waits for a condition, at most until a moment, and reports whether the condition came true.

@@ -62,11 +62,15 @@ type request struct {
 	shown   searchValues
 }
 
+func newRequest(id uuid.UUID) *request {
+	return &request{id: id, card: activities.Card{ID: id, Stage: models.Submitted}}
+}
+
 // openRequest sets up the handlers. It returns a context that cancelling does not reach: a cancel
 // is one more order, which may be refused, and must never cut a step short.
 func openRequest(ctx workflow.Context, id uuid.UUID) (workflow.Context, *request, error) {
 	steady, _ := workflow.NewDisconnectedContext(ctx)
-	r := &request{id: id, card: activities.Card{ID: id, Stage: models.Submitted}}
+	r := newRequest(id)
 	if err := r.listen(steady); err != nil {
 		return nil, nil, err
 	}
@@ -93,12 +97,7 @@ func (r *request) idle(ctx workflow.Context) bool {
 }
 
 func (r *request) validate(ctx workflow.Context, s activities.Submission) error {
-	var card activities.Card
-	err := workflow.ExecuteLocalActivity(locally(ctx, "Validate the folder and its metadata"), do.Admit, s).Get(ctx, &card)
-	if err != nil {
-		return err
-	}
-	return r.adopt(ctx, card)
+	return r.localStep(ctx, "Validate the folder and its metadata", do.Admit, s)
 }
 
 func (r *request) moveToStaging(ctx workflow.Context) error {
@@ -110,13 +109,25 @@ func (r *request) sendHome(ctx workflow.Context) error {
 }
 
 func (r *request) announceAndArchive(ctx workflow.Context) error {
-	if err := r.inviteCreators(ctx); err != nil {
-		return err
-	}
-	if err := r.announceSoftware(ctx); err != nil {
-		return err
+	for _, step := range []func(workflow.Context) error{r.inviteCreators, r.announceSoftware, r.handOverDatasets} {
+		if err := step(ctx); err != nil {
+			return err
+		}
 	}
 	return r.archive(ctx)
+}
+
+// handOverDatasets leaves what is still due, for this dataset and for the earlier versions that now point to it, to their own workflows.
+func (r *request) handOverDatasets(ctx workflow.Context) error {
+	for _, earlier := range r.card.Publication.Earlier {
+		if err := wakePublication(ctx, earlier); err != nil {
+			return err
+		}
+	}
+	if !r.card.Publication.Unsettled() {
+		return nil
+	}
+	return wakePublication(ctx, r.id)
 }
 
 func (r *request) archive(ctx workflow.Context) error {
@@ -127,6 +138,16 @@ func (r *request) archive(ctx workflow.Context) error {
 func (r *request) step(ctx workflow.Context, under policy, summary string, activity any, args ...any) error {
 	var card activities.Card
 	if err := r.start(ctx, under, summary, activity, args...).Get(ctx, &card); err != nil {
+		return err
+	}
+	r.doing = ""
+	return r.adopt(ctx, card)
+}
+
+// localStep runs a local activity that returns the request's card.
+func (r *request) localStep(ctx workflow.Context, summary string, activity, input any) error {
+	var card activities.Card
+	if err := workflow.ExecuteLocalActivity(locally(ctx, summary), activity, input).Get(ctx, &card); err != nil {
 		return err
 	}
 	r.doing = ""

@@ -96,6 +96,7 @@ func (r *request) show(ctx workflow.Context) {
 	}
 	fmt.Fprintf(&b, "**Next:** %s\n\n", nextStep(c))
 	fmt.Fprintf(&b, "[Open the review page](<%s>) for the files, the whole record and every finding.\n\n", c.ReviewURL)
+	writeStanding(&b, c.Publication)
 	writeFacts(&b, c)
 	writeChecks(&b, c.Checks, r.changed)
 	writeHistory(&b, c.History)
@@ -104,8 +105,10 @@ func (r *request) show(ctx workflow.Context) {
 
 func nextStep(c activities.Card) string {
 	switch {
-	case c.Outcome == models.Minted, c.Outcome == models.Imported:
+	case c.Outcome == models.Imported:
 		return "nothing. The dataset is published."
+	case c.Outcome == models.Minted:
+		return "nothing. The dataset is published; the review page can correct, withdraw and verify it."
 	case c.Outcome != "":
 		return "nothing. The request was " + string(c.Outcome) + " and the folder is back in the requester's home."
 	case !c.Stage.InReview() || c.Checks == nil:
@@ -134,6 +137,7 @@ func writeFacts(b *strings.Builder, c activities.Card) {
 		}
 		row("Identifier", link)
 	}
+	row("Reserved", markdown(c.Reserved))
 	row("Type", string(c.Type))
 	row("Status", markdown(c.Status))
 	row("Stage", string(c.Stage))

@@ -23,11 +23,11 @@ func (r *request) listen(ctx workflow.Context) error {
 	return errors.Join(
 		handle[SetStatus](ctx, r, handler{activity: do.SetStatus, summary: "Set the status and mail the requester",
 			description: `Set a status, comment, or both. Example: {"status": "Pending", "comments": "Please add a README."}`}),
-		handle[Mint](ctx, r, handler{activity: do.BeginMint, summary: "Close the folder for minting",
+		handle[Mint](ctx, r, handler{activity: do.BeginMint, summary: "Close the folder for minting", done: atRest,
 			description: `Mint the identifier and publish the folder. Example: {} or, to mint only what you reviewed, {"revision": "3f9a1c07d2b45e68"}`}),
-		handle[Decline](ctx, r, handler{activity: do.Decline, summary: "Decline the request",
+		handle[Decline](ctx, r, handler{activity: do.Decline, summary: "Decline the request", done: atRest,
 			description: `End the request and send the folder home. Example: {"comments": "This is already published."}`}),
-		handle[Cancel](ctx, r, handler{activity: do.Cancel, summary: "Cancel the request",
+		handle[Cancel](ctx, r, handler{activity: do.Cancel, summary: "Cancel the request", done: atRest,
 			description: `Withdraw the request for the requester, and send the folder home. Example: {"comments": "Asked by phone."}`}),
 		handle[Assign](ctx, r, handler{activity: do.Assign, summary: "Assign the request",
 			description: `Give the request to a curator, by user name. Example: {"curator": "grace"}`}),
@@ -35,17 +35,50 @@ func (r *request) listen(ctx workflow.Context) error {
 			description: `Let a file pass that only looks like a private key. Example: {"path": "tests/dummy.pem", "reason": "A published test key."}`}),
 		handle[Comment](ctx, r, handler{activity: do.Comment, summary: "Add the requester's comment and mail the curators",
 			description: `The requester's answer, sent by pidflow. Curators comment with set-status. Example: {"comments": "Done."}`}),
+		handle[Reserve](ctx, r, handler{activity: do.WantReservation, summary: "Order the reservation", done: reserved,
+			description: `Reserve the identifier now, so that it can be printed before the mint. Example: {}`}),
+		handle[Embargo](ctx, r, handler{activity: do.SetEmbargo, summary: "Set the embargo",
+			description: `Keep the files closed after the mint until a day, or with "" not at all. Example: {"until": "2031-06-01"}`}),
 		workflow.SetUpdateHandlerWithOptions(ctx, UpdateSubmit, r.awaitStaging,
 			workflow.UpdateHandlerOptions{Description: "Sent by pidflow to learn whether the submission was staged. It changes nothing. Example: {}"}),
-		workflow.SetQueryHandlerWithOptions(ctx, QueryProgress, func() (Progress, error) { return r.progress(), nil },
-			workflow.QueryHandlerOptions{Description: "The stage, the status, and what the request waits for."}),
+		r.answerQueries(ctx),
 	)
+}
+
+func (r *request) answerQueries(ctx workflow.Context) error {
+	return workflow.SetQueryHandlerWithOptions(ctx, QueryProgress, func() (Progress, error) { return r.progress(), nil },
+		workflow.QueryHandlerOptions{Description: "The stage, the status, and what the request waits for."})
 }
 
 // handler describes one update that a person sends.
 type handler struct {
 	activity             any
 	summary, description string
+	// done, if set, makes the sender wait for the work that follows from the order.
+	done outcome
+}
+
+// An outcome reports whether some work has ended, and with what refusal.
+type outcome func(activities.Card) (bool, error)
+
+// atRest is the outcome of a submission or a decision: the request is in review, or has ended.
+func atRest(c activities.Card) (bool, error) {
+	rests := c.Stage.InReview() || c.Outcome != ""
+	if rests && c.Refusal != nil {
+		return true, c.Refusal
+	}
+	return rests, nil
+}
+
+func reserved(c activities.Card) (bool, error) {
+	switch p := c.Publication; {
+	case p.ReserveError != "":
+		return true, problem.Refuse(problem.BadRequest, "%s", p.ReserveError)
+	case !p.Reserving && !p.Reserved: // A decision came first.
+		return true, problem.Refuse(problem.Conflict, "The request was decided before the identifier was reserved. Its details show how.")
+	default:
+		return !p.Reserving, nil
+	}
 }
 
 func handle[T any, M interface {
@@ -55,11 +88,13 @@ func handle[T any, M interface {
 	return workflow.SetUpdateHandlerWithOptions(ctx, M(new(T)).Update(),
 		func(ctx workflow.Context, m T) (Progress, error) {
 			ctx, _ = workflow.NewDisconnectedContext(ctx)
-			err := r.obey(ctx, h, OrderKey(workflow.GetCurrentUpdateInfo(ctx).ID), M(&m).order())
-			if err != nil || !decides(M(&m)) {
+			order := M(&m).order()
+			order.Update = M(&m).Update()
+			err := r.obey(ctx, h, OrderKey(workflow.GetCurrentUpdateInfo(ctx).ID), order)
+			if err != nil || h.done == nil {
 				return r.progress(), err
 			}
-			return r.awaitRest(ctx)
+			return r.await(ctx, h.done)
 		},
 		workflow.UpdateHandlerOptions{
 			Description: h.description,
@@ -97,19 +132,23 @@ func (r *request) obey(ctx workflow.Context, h handler, key string, o activities
 // awaitStaging answers the submitter.
 func (r *request) awaitStaging(ctx workflow.Context) (Progress, error) {
 	ctx, _ = workflow.NewDisconnectedContext(ctx)
-	return r.awaitRest(ctx)
+	return r.await(ctx, atRest)
 }
 
-// awaitRest waits until the request is in review or has ended, and returns any refusal met on the way.
-func (r *request) awaitRest(ctx workflow.Context) (Progress, error) {
-	err := workflow.Await(ctx, func() bool { return r.stopped != nil || r.card.Stage.InReview() || r.card.Outcome != "" })
+// await waits for an outcome, and returns any refusal met on the way.
+func (r *request) await(ctx workflow.Context, done outcome) (Progress, error) {
+	var refusal error
+	err := workflow.Await(ctx, func() (ended bool) {
+		ended, refusal = done(r.card)
+		return ended || r.stopped != nil
+	})
 	switch {
 	case err != nil:
 		return Progress{}, err
 	case r.stopped != nil:
 		return Progress{}, plain(r.stopped)
-	case r.card.Refusal != nil:
-		return Progress{}, activities.Final(r.card.Refusal)
+	case refusal != nil:
+		return Progress{}, activities.Final(refusal)
 	}
 	return r.progress(), nil
 }

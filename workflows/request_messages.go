@@ -5,11 +5,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/google/uuid"
-
 	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/internal/problem"
-	"github.com/pidflow/pidflow/internal/strictjson"
 	"github.com/pidflow/pidflow/models"
 )
 
@@ -23,6 +20,8 @@ const (
 	UpdateComment       = "comment"
 	UpdateAssign        = "assign"
 	UpdateWaive         = "waive"
+	UpdateReserve       = "reserve"
+	UpdateEmbargo       = "embargo"
 	SignalFolderChanged = "folder-changed"
 	QueryProgress       = "progress"
 )
@@ -97,6 +96,24 @@ type Waive struct {
 	Author
 }
 
+// Reserve asks for the identifier to be reserved before the mint.
+type Reserve struct {
+	Author
+}
+
+// Embargo says until when the files stay closed after the mint.
+type Embargo struct {
+	// Until is a day or a moment, or "" for no embargo. It must be given, so that a slip opens nothing.
+	Until *string `json:"until"`
+	Author
+}
+
+// Update implements Message.
+func (Reserve) Update() string { return UpdateReserve }
+
+// Update implements Message.
+func (Embargo) Update() string { return UpdateEmbargo }
+
 // Update implements Message.
 func (SetStatus) Update() string { return UpdateSetStatus }
 
@@ -143,7 +160,30 @@ func (m Assign) Check() problem.List { return checkLine("curator", m.Curator, 25
 // Check implements Message.
 func (m Waive) Check() problem.List {
 	problems := append(required("path", m.Path), checkText("path", m.Path, 4096)...)
-	return append(append(problems, required("reason", m.Reason)...), checkText("reason", m.Reason, 1000)...)
+	return append(append(problems, required("reason", m.Reason)...), checkText("reason", m.Reason, maxReason)...)
+}
+
+// Check implements Message.
+func (Reserve) Check() problem.List { return nil }
+
+// Check implements Message.
+func (m Embargo) Check() problem.List {
+	_, problems := m.end()
+	return problems
+}
+
+func (m Embargo) end() (models.Millis, problem.List) {
+	if m.Until == nil {
+		return 0, problem.New("until", `it is missing; give a day like 2031-06-01, or "" for no embargo`)
+	}
+	return EmbargoEnd("until", *m.Until)
+}
+
+func (m Reserve) order() activities.Order { return activities.Order{By: m.By} }
+
+func (m Embargo) order() activities.Order {
+	until, _ := m.end() // Check has refused a bad one.
+	return activities.Order{By: m.By, Until: until}
 }
 
 func (m SetStatus) order() activities.Order {
@@ -201,54 +241,4 @@ func checkLine(field, text string, most int) problem.List {
 		return problem.New(field, "it holds a line break or another control character; write it on one line")
 	}
 	return checkText(field, text, most)
-}
-
-// decides reports whether a message ends the review. Its sender hears how that turned out.
-func decides(m Message) bool {
-	return m.Update() == UpdateMint || m.Update() == UpdateDecline || m.Update() == UpdateCancel
-}
-
-// Admissible says why a stored request cannot take a message now, or returns nil.
-func Admissible(m Message, r models.Request) error {
-	if !decides(m) {
-		return nil
-	}
-	return activities.Undecided(r.Stage, r.Outcome, r.PermanentID())
-}
-
-// OrderKey returns the key under which the database records the update with that ID.
-func OrderKey(updateID string) string { return "order/" + updateID }
-
-// CuratorMessage reads a payload that a curator typed for one of a workflow's updates.
-func CuratorMessage(workflowID, update string, payload []byte) (Message, error) {
-	if _, isRequest := RequestOf(workflowID); !isRequest {
-		return nil, problem.New("update", "only a request takes updates from here")
-	}
-	var m Message
-	switch update {
-	case UpdateSetStatus:
-		m = &SetStatus{}
-	case UpdateMint:
-		m = &Mint{}
-	case UpdateDecline:
-		m = &Decline{}
-	case UpdateCancel:
-		m = &Cancel{}
-	case UpdateAssign:
-		m = &Assign{}
-	case UpdateWaive:
-		m = &Waive{}
-	default:
-		return nil, problem.New("update", "curators send set-status, mint, decline, cancel, assign or waive; to comment, use set-status")
-	}
-	if err := strictjson.Decode(payload, m); err != nil {
-		return nil, err
-	}
-	return m, m.Check().Err()
-}
-
-// RequestOf reverses RequestWorkflowID.
-func RequestOf(workflowID string) (uuid.UUID, bool) {
-	id, err := uuid.Parse(strings.TrimPrefix(workflowID, requestPrefix))
-	return id, err == nil && RequestWorkflowID(id) == workflowID
 }

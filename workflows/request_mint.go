@@ -20,7 +20,7 @@ func (r *request) mint(ctx workflow.Context) error {
 	if err != nil {
 		return err
 	}
-	return r.recordMint(ctx)
+	return r.localStep(ctx, "Record the identifier", do.RecordMint, r.id)
 }
 
 // publish ends with the one step that cannot be undone.
@@ -40,13 +40,4 @@ func (r *request) publish(ctx workflow.Context) error {
 
 func (r *request) undoMint(ctx workflow.Context, refusal problem.Refusal) error {
 	return r.step(ctx, fileWork, "Undo the mint", do.UndoMint, refusal)
-}
-
-func (r *request) recordMint(ctx workflow.Context) error {
-	var card activities.Card
-	if err := workflow.ExecuteLocalActivity(locally(ctx, "Record the identifier"), do.RecordMint, r.id).Get(ctx, &card); err != nil {
-		return err
-	}
-	r.doing = ""
-	return r.adopt(ctx, card)
 }

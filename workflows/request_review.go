@@ -11,12 +11,14 @@ import (
 // settling lets a burst of uploads end before the folder is checked again.
 const settling = 2 * time.Second
 
-// awaitDecision does the next thing that a request in review needs: its checks, or else a wait for
-// a person, which a follow-up may interrupt.
+// awaitDecision does the next thing that a request in review needs: its checks, a reservation, or
+// else a wait for a person, which a follow-up may interrupt.
 func (r *request) awaitDecision(ctx workflow.Context) error {
 	switch {
 	case r.card.Checks == nil:
 		return r.check(ctx)
+	case r.card.Publication.Reserving:
+		return r.step(ctx, registering, "Reserve the "+string(r.card.Type), do.ReserveFirst)
 	case r.needsNewRun(ctx):
 		return workflow.NewContinueAsNewError(ctx, RequestWorkflow, activities.Submission{ID: r.id})
 	case r.changed:
@@ -24,7 +26,7 @@ func (r *request) awaitDecision(ctx workflow.Context) error {
 	}
 	followUp := r.card.FollowUp
 	news := func() bool {
-		return !r.card.Stage.InReview() || r.changed || !sameFollowUp(followUp, r.card.FollowUp) || r.needsNewRun(ctx)
+		return !r.card.Stage.InReview() || r.changed || r.card.Publication.Reserving || !sameFollowUp(followUp, r.card.FollowUp) || r.needsNewRun(ctx)
 	}
 	if followUp == nil {
 		return workflow.Await(ctx, news)

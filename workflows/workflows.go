@@ -24,6 +24,9 @@ var do *activities.Activities
 func Register(r worker.WorkflowRegistry) {
 	register(r, RequestWorkflow, PermanentIDRequest)
 	register(r, MailWorkflow, DeliverMail)
+	register(r, PublicationWorkflow, MaintainPublication)
+	register(r, RetargetWorkflow, Retarget)
+	register(r, FixityWorkflow, AuditFixity)
 	registerORCID(r)
 	registerCOAR(r)
 	registerUpkeep(r)

@@ -216,6 +216,8 @@ components:
       properties:
         type: {$ref: '#/components/schemas/Type'}
         folder: {$ref: '#/components/schemas/UUID'}
+        embargo_until: {type: string, description: 'The files stay closed until this day, like 2031-06-01.'}
+        previous_version: {type: string, description: The identifier of the caller's dataset that this is a new version of.}
     StatusUpdate:
       type: object
       properties:
@@ -289,6 +291,18 @@ components:
         events: {type: array, items: {$ref: '#/components/schemas/Event'}}
         mails: {type: array, items: {$ref: '#/components/schemas/Mail'}}
         waivers: {type: array, items: {$ref: '#/components/schemas/Waiver'}}
+        reserved_id: {type: string, description: 'The identifier, from its reservation until the mint.'}
+        embargo_until: {$ref: '#/components/schemas/Millis'}
+        embargoed: {type: boolean, description: The dataset is published and its files wait for embargo_until.}
+        withdrawal: {$ref: '#/components/schemas/Withdrawal'}
+        previous_version: {type: string}
+        next_versions: {type: array, items: {type: string}}
+        registrar_behind: {type: boolean, description: The registrar has yet to take a change.}
+        registrar_error: {type: string}
+        verification: {$ref: '#/components/schemas/Verification'}
+        fixity: {$ref: '#/components/schemas/Fixity'}
+        corrections: {type: array, items: {$ref: '#/components/schemas/Correction'}}
+        review_links: {type: array, items: {$ref: '#/components/schemas/ReviewLink'}}
         orcid: {$ref: '#/components/schemas/RequestORCID'}
         mentions: {$ref: '#/components/schemas/RequestMentions'}
     Person:

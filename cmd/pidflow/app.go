@@ -109,7 +109,7 @@ func (a *app) wire(publicURL string) error {
 		Curators: time.Duration(s.RemindCurators), Requester: time.Duration(s.RemindRequester),
 		Quiet: time.Duration(s.QuietAfter), Findings: time.Duration(s.FindingsAfter),
 	}}
-	for _, part := range []func() error{a.wireKey, a.wireSignIn, a.wireRegistrars, a.wireFolders, a.wireMail, a.wireORCID, a.wireCOAR} {
+	for _, part := range []func() error{a.wireKey, a.wireSignIn, a.wireRegistrars, a.wireFolders, a.wireMail, a.wireCare, a.wireORCID, a.wireCOAR} {
 		if err := part(); err != nil {
 			return err
 		}

@@ -25,6 +25,7 @@ func addRemoteCommands(root *cobra.Command) {
 		commands = append(commands, a.command())
 	}
 	addGroup(root, "requests", "Work with requests, at PIDFLOW_URL with PIDFLOW_TOKEN:", commands...)
+	addGroup(root, "publication", "Before and after a mint:", publicationCommands()...)
 }
 
 // remote is a command's connection to a site.

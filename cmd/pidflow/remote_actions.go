@@ -24,6 +24,8 @@ type action struct {
 	own   bool
 	// curatorRoute, if set, is where a curator sends the same message for someone else's request.
 	curatorRoute string
+	// curatorFirst sends a curator there for their own request too.
+	curatorFirst bool
 	// message makes the body from the arguments after the ID, and from the flags.
 	message func(args []string, flag func(name string) string) any
 	// complete offers values for the argument after the ID.
@@ -128,6 +130,8 @@ func (a action) path(ctx context.Context, r *remote, given string) (string, erro
 	switch {
 	case !a.own:
 		return client.AllRequests + below + a.route, nil
+	case r.me.Curator && a.curatorFirst:
+		return client.AllRequests + below + a.curatorRoute, nil
 	case r.me.Curator && a.curatorRoute != "":
 		var request client.Request
 		if err := r.Get(ctx, client.AllRequests+"/"+id.String(), &request); err != nil || request.RequestedBy.Username != r.me.Username {

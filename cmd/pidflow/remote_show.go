@@ -109,12 +109,12 @@ func (r *remote) printRequest(request client.Request) error {
 		status = request.History[len(request.History)-1].Status
 	}
 	table := tabwriter.NewWriter(r.out, 0, 0, 2, ' ', 0)
-	for _, row := range [][2]string{
+	for _, row := range append([][2]string{
 		{"Request", request.ID.String()}, {"Title", request.Title}, {"Type", string(request.Type)}, {"Folder", request.Folder.Path},
 		{"Requester", request.RequestedBy.Username}, {"Assigned to", request.Assignee},
 		{"Status", status}, {"Stage", string(cmp.Or(request.Outcome, request.Stage))}, {"Waiting for", request.WaitingFor},
 		{"Identifier", identifier}, {"Cite it as", request.URL}, {"Landing page", request.LandingPage},
-	} {
+	}, publicationRows(request.Publication)...) {
 		if row[1] != "" {
 			printLine(table, "%s\t%s", row[0], row[1])
 		}

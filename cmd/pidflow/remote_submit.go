@@ -21,11 +21,13 @@ import (
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/storage"
 	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
 )
 
 // submission is one run of "pidflow submit".
 type submission struct {
 	*remote
+	embargo, previous                   string
 	name, typeFlag                      string
 	parallel                            int
 	deleteExtra, keepExtra, keysAllowed bool
@@ -54,6 +56,8 @@ is in review, it is brought up to date and keeps its request.`,
 	flags := cmd.Flags()
 	flags.StringVar(&s.typeFlag, "type", "", "DOI or ARK (default DOI)")
 	flags.StringVar(&s.name, "name", "", "the folder's name on the server (default: the directory's)")
+	flags.StringVar(&s.embargo, "embargo", "", "keep the files closed until this day, like 2031-06-01")
+	flags.StringVar(&s.previous, "new-version-of", "", "the DOI or ARK of your dataset that this is a new version of")
 	flags.IntVar(&s.parallel, "parallel", 4, "how many files to upload at once")
 	flags.BoolVar(&s.deleteExtra, "delete", false, "delete the files on the server that are not in DIR")
 	flags.BoolVar(&s.keepExtra, "keep", false, "keep the files on the server that are not in DIR")
@@ -90,7 +94,7 @@ func (s *submission) run(ctx context.Context, dir string) (err error) {
 	if s.request.ID != uuid.Nil {
 		return s.conclude(ctx, "The folder is up to date, and keeps its request. To tell the curators, run: pidflow comment %s TEXT")
 	}
-	if s.request, err = s.Stage(ctx, s.folder.ID, s.kind); err != nil {
+	if s.request, err = s.Stage(ctx, client.Submission{Type: s.kind, Folder: s.folder.ID, EmbargoUntil: s.embargo, PreviousVersion: s.previous}); err != nil {
 		return err
 	}
 	return s.conclude(ctx, "Submitted. The curators will write to you. To follow it, run: pidflow show %s")
@@ -109,6 +113,8 @@ func (s *submission) readFlags(dir string) error {
 	if s.kind = models.IdentifierType(cmp.Or(strings.ToUpper(s.typeFlag), "DOI")); s.kind != models.DOI && s.kind != models.ARK {
 		problems.Add("--type", "%q is not a type; write DOI or ARK", s.typeFlag)
 	}
+	_, badDay := workflows.EmbargoEnd("--embargo", s.embargo)
+	problems = append(problems, badDay...)
 	if s.parallel < 1 || s.parallel > client.MaxParallel {
 		problems.Add("--parallel", "write a number from 1 to %d", client.MaxParallel)
 	}
@@ -121,6 +127,9 @@ func (s *submission) findEarlier(ctx context.Context) error {
 	switch {
 	case err != nil:
 		return err
+	case found && s.embargo != "" && request.EmbargoUntil == 0, found && s.previous != "" && request.PreviousVersion == "":
+		return problem.New("--name", "%q already has the request %s, which --embargo and --new-version-of do not change; "+
+			"use \"pidflow embargo\", cancel that request, or choose another name", s.name, request.ID)
 	case found && s.typeFlag != "" && request.Type != s.kind:
 		return problem.New("--type", "%q already has the request %s, of type %s; leave --type out, cancel that request, or choose another --name",
 			s.name, request.ID, request.Type).Refuse(problem.NotUnique)

@@ -189,7 +189,7 @@ func (a *app) serveHTTP(name string, listener net.Listener, handler http.Handler
 }
 
 func (a *app) startWorker() error {
-	stop, err := worker.Start(a.api.Temporal, &a.activities, a.settings.Temporal.intervals())
+	stop, err := worker.Start(a.api.Temporal, &a.activities, a.settings.intervals())
 	if err != nil {
 		return fmt.Errorf("start the worker: %w", err)
 	}

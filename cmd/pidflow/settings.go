@@ -44,6 +44,7 @@ type settings struct {
 	FindingsAfter   span `env:"MAIL_FINDINGS_AFTER" envDefault:"5m"`
 
 	Limits     limitSettings
+	Care       careSettings
 	SignIn     signInSettings
 	Process    processSettings
 	Temporal   temporalSettings

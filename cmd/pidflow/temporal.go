@@ -14,7 +14,6 @@ import (
 	"google.golang.org/grpc/codes"
 
 	"github.com/pidflow/pidflow/internal/problem"
-	"github.com/pidflow/pidflow/worker"
 	"github.com/pidflow/pidflow/worker/engine"
 	"github.com/pidflow/pidflow/workflows"
 )
@@ -35,10 +34,6 @@ type temporalTLS struct {
 	Cert       string `env:"TEMPORAL_TLS_CERT"`
 	Key        string `env:"TEMPORAL_TLS_KEY"`
 	ServerName string `env:"TEMPORAL_TLS_SERVER_NAME"`
-}
-
-func (t temporalSettings) intervals() worker.Intervals {
-	return worker.Intervals{Reconcile: time.Duration(t.ReconcileEvery)}
 }
 
 // interval is a span that a schedule can repeat at.

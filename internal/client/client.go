@@ -59,6 +59,7 @@ type Request struct {
 	RequestedBy Account         `json:"requested_by"`
 	Assignee    string          `json:"assignee"`
 	Waivers     []models.Waiver `json:"waivers"`
+	Publication
 }
 
 // CreateFolder makes a folder in the caller's home, or returns the one with that name.
@@ -84,8 +85,12 @@ func filePath(folder uuid.UUID, path string) string {
 }
 
 // Submit asks for an identifier for a folder.
-func (c *Client) Submit(ctx context.Context, folder uuid.UUID, kind models.IdentifierType) (r Request, err error) {
-	err = c.Call(ctx, http.MethodPost, "/permanent-id-requests", map[string]string{"type": string(kind), "folder": folder.String()}, &r)
+func (c *Client) Submit(ctx context.Context, folder uuid.UUID, kind models.IdentifierType) (Request, error) {
+	return c.submit(ctx, Submission{Type: kind, Folder: folder})
+}
+
+func (c *Client) submit(ctx context.Context, s Submission) (r Request, err error) {
+	err = c.Call(ctx, http.MethodPost, OwnRequests, s, &r)
 	return r, err
 }
 

@@ -135,9 +135,9 @@ func (c *Client) atRest(ctx context.Context, id string) (r Request, err error) {
 }
 
 // Stage is Submit through passing faults. It never makes a second request, and waits until the folder is staged.
-func (c *Client) Stage(ctx context.Context, folder uuid.UUID, kind models.IdentifierType) (r Request, err error) {
+func (c *Client) Stage(ctx context.Context, s Submission) (r Request, err error) {
 	err = c.Retry(ctx, func() (err error) {
-		r, err = c.Submit(ctx, folder, kind)
+		r, err = c.submit(ctx, s)
 		return err
 	})
 	made := cmp.Or(Refused(err, problem.NotUnique), Refused(err, problem.InProgress))

@@ -23,10 +23,7 @@ func Stamp(avus []AVU, identifier, identifierType string, today time.Time) []AVU
 	if r.issued() != "" {
 		return avus
 	}
-	at := slices.IndexFunc(avus, func(avu AVU) bool {
-		kind := childAt(avu, "dateType")
-		return isField(avu, "date") && normal.Blank(avu.Value) && kind >= 0 && normal.Key(avu.AVUs[kind].Value) == "issued"
-	})
+	at := slices.IndexFunc(avus, func(avu AVU) bool { return isDate(avu, "issued") && normal.Blank(avu.Value) })
 	if at < 0 {
 		at, avus = len(avus), append(avus, AVU{Attr: "date", AVUs: []AVU{{Attr: "dateType", Value: "Issued"}}})
 	}

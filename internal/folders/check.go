@@ -71,7 +71,7 @@ func CheckInput(m Metadata, files *manifest.Reader, open func(path string) (io.R
 	record, errs, warnings := m.read()
 	return checks.Input{
 		Manifest: files, Open: open, Record: record,
-		MetadataErrors: append(HasIdentifier(record), errs...), MetadataWarnings: warnings, MetadataNotes: m.Notes,
+		MetadataErrors: append(m.OtherIdentifier(record), errs...), MetadataWarnings: warnings, MetadataNotes: m.Notes,
 	}
 }
 

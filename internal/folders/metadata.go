@@ -22,6 +22,8 @@ type Metadata struct {
 	Notes problem.List
 	// Unreadable says why File could not be read.
 	Unreadable problem.List
+	// Own is the identifier that the folder has had reserved or minted, which the metadata may name.
+	Own string
 	// wholeAVUs says that the source's format can hold any AVU.
 	wholeAVUs bool
 	// outage is set when File could not be read through no fault of its own.
@@ -49,6 +51,25 @@ func (m Metadata) read() (record *datacite.Record, errs, warnings problem.List) 
 
 // Metadata returns what was set on the folder or, when nothing was, what a file in it says.
 func (s *Service) Metadata(ctx context.Context, f models.Folder) (Metadata, error) {
+	m, err := s.setOrFound(ctx, f)
+	if err == nil {
+		m.Own, err = s.ownIdentifier(ctx, f)
+	}
+	return m, err
+}
+
+func (s *Service) ownIdentifier(ctx context.Context, f models.Folder) (string, error) {
+	if f.Area == models.Home {
+		return "", nil
+	}
+	r, err := s.DB.RequestForFolder(ctx, f.ID)
+	if errors.Is(err, models.ErrNotFound) {
+		err = nil
+	}
+	return r.ChosenName(), err
+}
+
+func (s *Service) setOrFound(ctx context.Context, f models.Folder) (Metadata, error) {
 	stored, err := s.DB.Metadata(ctx, f.ID)
 	if errors.Is(err, models.ErrNotFound) {
 		return s.unsetMetadata(ctx, f)
@@ -125,16 +146,22 @@ func ParseMetadata(name string, source io.Reader, publisher string, limits metad
 	return Metadata{AVUs: parsed.AVUs, Notes: parsed.Notes, wholeAVUs: parsed.IsAVUs()}, nil
 }
 
-// Describe sets a folder's metadata from a parsed document. A format that has no place for AVUs
-// beyond DataCite's leaves the folder's as they are, and m gains them.
-func (s *Service) Describe(ctx context.Context, user models.User, f models.Folder, m *Metadata) (Change, error) {
-	if !m.wholeAVUs {
-		current, err := s.Metadata(ctx, f)
-		if err != nil {
-			return Change{}, err
-		}
-		m.AVUs = datacite.KeepUnknown(current.AVUs, m.AVUs)
+// Over returns a parsed document's AVUs in place of the current ones. A format that has no place
+// for AVUs beyond DataCite's leaves those as they are.
+func (m Metadata) Over(current []datacite.AVU) []datacite.AVU {
+	if m.wholeAVUs {
+		return m.AVUs
 	}
+	return datacite.KeepUnknown(current, m.AVUs)
+}
+
+// Describe sets a folder's metadata from a parsed document, which gains what Over keeps.
+func (s *Service) Describe(ctx context.Context, user models.User, f models.Folder, m *Metadata) (c Change, err error) {
+	current, err := s.Metadata(ctx, f)
+	if err != nil {
+		return c, err
+	}
+	m.AVUs, m.Own = m.Over(current.AVUs), current.Own
 	return s.SetMetadata(ctx, user, f, m.AVUs)
 }
 
@@ -163,27 +190,4 @@ func EncodeAVUs(avus []datacite.AVU) string {
 func DecodeAVUs(stored string) (avus []datacite.AVU, err error) {
 	err = json.Unmarshal([]byte(stored), &avus)
 	return avus, err
-}
-
-// PublishedAVUs returns the metadata that a request's mint sealed, with its identifier and date.
-func (s *Service) PublishedAVUs(ctx context.Context, r models.Request) ([]datacite.AVU, error) {
-	sealed, err := s.DB.SealedRecord(ctx, r.ID)
-	if err != nil {
-		return nil, err
-	}
-	avus, err := DecodeAVUs(sealed.AVUs)
-	if err != nil {
-		return nil, err
-	}
-	return datacite.Stamp(avus, r.ChosenName(), string(r.Type), r.Decision.Date.Time()), nil
-}
-
-// PublishedRecord is PublishedAVUs as a typed record.
-func (s *Service) PublishedRecord(ctx context.Context, r models.Request) (*datacite.Record, error) {
-	avus, err := s.PublishedAVUs(ctx, r)
-	if err != nil {
-		return nil, err
-	}
-	record, _, _ := datacite.Read(avus) // It was valid when it was sealed.
-	return record, nil
 }

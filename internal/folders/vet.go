@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/normal"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/storage"
 	"github.com/pidflow/pidflow/models"
@@ -66,7 +67,7 @@ func (s *Service) Vet(ctx context.Context, user models.User, kind models.Identif
 
 func (v *verdict) addMetadata(m Metadata) *datacite.Record {
 	record, errs, _ := m.Read()
-	if given := HasIdentifier(record); given != nil {
+	if given := m.OtherIdentifier(record); given != nil {
 		v.about.Attribute, v.about.Identifier = "identifier", models.Clip(record.Identifier.Value, 255)
 		v.add(problem.BadRequest, given)
 	}
@@ -81,9 +82,9 @@ func (m Metadata) Mintable() (*datacite.Record, error) {
 	return record, v.err()
 }
 
-// HasIdentifier returns the problem with a record that already has an identifier, or nil.
-func HasIdentifier(record *datacite.Record) problem.List {
-	if record.Identifier.Value == "" {
+// OtherIdentifier returns the problem with a record that has an identifier which is not the folder's own, or nil.
+func (m Metadata) OtherIdentifier(record *datacite.Record) problem.List {
+	if name, err := normal.Identifier(record.Identifier.Value); record.Identifier.Value == "" || err == nil && name == m.Own {
 		return nil
 	}
 	return problem.New("identifier", "the metadata already has the identifier %q, and a dataset gets only one; "+

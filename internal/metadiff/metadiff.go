@@ -30,6 +30,17 @@ type Change struct {
 	After  string `json:"after,omitempty"`
 }
 
+// String writes the change on one line.
+func (c Change) String() string {
+	switch c.Kind {
+	case Changed:
+		return c.Field + ": " + strconv.Quote(c.Before) + " becomes " + strconv.Quote(c.After)
+	case Reordered:
+		return c.Field + ": reordered"
+	}
+	return c.Field + ": " + string(c.Kind) + " " + strconv.Quote(c.Before+c.After)
+}
+
 // Compare returns the differences, or nil. An item that is added to a list or taken from it is
 // one change, however many others it shifts. Time grows linearly with the records.
 func Compare(before, after *datacite.Record) []Change {

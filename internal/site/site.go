@@ -62,6 +62,11 @@ func (s Site) Link(identifier string, test bool) string {
 	return "https://doi.org/" + escaped
 }
 
+// File returns the address of a file in a folder.
+func (s Site) File(folder uuid.UUID, path string) string {
+	return s.URL + "/folders/" + folder.String() + "/files/" + EscapePath(path)
+}
+
 // RequestPage returns the requester's page for a request.
 func (s Site) RequestPage(id uuid.UUID) string { return s.URL + "/app/requests/" + id.String() }
 

@@ -191,7 +191,7 @@ func TestKilledDuringMoves(t *testing.T) {
 	go func() { _, _ = c.Grace.Client().Mint(t.Context(), minting.ID, "") }() // The kill ends the call.
 	c.awaitTask(t)
 	c.store.SetPace(datainfobox.Pace{Hold: true})
-	go func() { _, _ = c.Ada.Client().Stage(t.Context(), folder, models.DOI) }()
+	go func() { _, _ = c.Ada.Client().Stage(t.Context(), client.Submission{Folder: folder, Type: models.DOI}) }()
 	harness.Eventually(t, "both moves", func() bool {
 		_, running := c.store.Tasks()
 		return running == 2

@@ -42,7 +42,7 @@ func NewAllInOne(t testing.TB, settings ...string) (*Site, *Part) {
 	t.Helper()
 	p := &Part{Address: "127.0.0.1:" + strconv.Itoa(freePorts(t, 1)), t: t, ready: "Press Ctrl-C"}
 	s := &Site{t: t, URL: "http://" + p.Address, Data: t.TempDir(), Mail: mailtest.Start(t)}
-	s.Env = append([]string{"PIDFLOW_DATA=" + s.Data, "PIDFLOW_LISTEN=" + p.Address, "PIDFLOW_SMTP_URL=" + s.Mail.URL()}, settings...)
+	s.Env = append([]string{"PIDFLOW_DATA=" + s.Data, "PIDFLOW_LISTEN=" + p.Address, "PIDFLOW_SMTP_URL=" + s.Mail.URL(), noVerifying}, settings...)
 	s.Anonymous = Caller{site: s}
 	p.launch = func() *Process { return Spawn(t, slices.Concat(s.Env, p.Env), "serve") }
 	return s, p

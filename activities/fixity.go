@@ -1,0 +1,99 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize/english"
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/fixity"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/models"
+)
+
+// saveFixityEvery is the most reading that a restart repeats.
+const saveFixityEvery = 2 * time.Second
+
+// NextForFixity returns the dataset that is most overdue for a reading at that moment, or uuid.Nil.
+func (a *Activities) NextForFixity(ctx context.Context, now models.Millis) (uuid.UUID, error) {
+	r, err := a.DB.LongestUnchecked(ctx, now.Add(-a.Care.FixityEvery))
+	if a.Care.FixityEvery == 0 || errors.Is(err, models.ErrNotFound) {
+		return uuid.Nil, nil
+	}
+	return r.ID, err
+}
+
+// AuditFiles reads a dataset's files for the schedule, at the bounded rate, unless that has been done since a moment.
+func (a *Activities) AuditFiles(ctx context.Context, id uuid.UUID, since models.Millis) (Card, error) {
+	r, err := a.request(ctx, id)
+	if err != nil || r.FilesChecked >= since {
+		return a.cardOr(ctx, r, err)
+	}
+	return a.readFiles(ctx, r, models.ScheduledPass, "", a.Care.FixityRate, since)
+}
+
+// CheckFilesNow reads a dataset's files for a curator who is waiting, at full speed.
+func (a *Activities) CheckFilesNow(ctx context.Context, id uuid.UUID) (Card, error) {
+	r, err := a.request(ctx, id)
+	if err != nil || r.Publication.FixityDue == "" {
+		return a.cardOr(ctx, r, err)
+	}
+	return a.readFiles(ctx, r, models.OrderedPass, r.Publication.FixityDue, 0, 0)
+}
+
+func (a *Activities) readFiles(ctx context.Context, r models.Request, kind models.PassKind, key string, rate int64, since models.Millis) (Card, error) {
+	report, err := a.pass(ctx, r, kind, key, rate)
+	if err != nil {
+		return Card{}, a.retrying(ctx, r, "Read the files", err)
+	}
+	return a.change(ctx, r.ID, func(tx *models.DB, r *models.Request) error {
+		if r.FilesChecked = max(report.Date, since); r.Publication.FixityDue == key {
+			r.Publication.FixityDue = ""
+		}
+		if err := tx.EndFixityPass(ctx, r.ID, kind, report); err != nil {
+			return err
+		}
+		if report.Faults == 0 {
+			return tx.AddEvent(ctx, r.ID, "fixity", versionKey(*r), "Read "+english.Plural(report.Files, "file", "")+": all are as they were sealed.")
+		}
+		const listed = 100
+		faults := say("In %s, %s not as sealed.", shown(r.PermanentID(), r.Test), english.Plural(report.Faults, "file is", "files are"))
+		for _, finding := range report.Findings[:min(len(report.Findings), listed)] {
+			faults.Items = append(faults.Items, fmt.Sprintf("%s: %s", finding.Fault, finding.Path))
+		}
+		return errors.Join(
+			tx.AddEvent(ctx, r.ID, "fixity-failed", versionKey(*r), faults.Text+" "+strings.Join(faults.Items, "; ")),
+			a.post(ctx, tx, *r, "fixity/"+versionKey(*r), a.write(*r, toCurators, "Published files are damaged: "+r.FolderName, faults,
+				say("Restore what is changed or missing from a backup, remove what is extra, then verify the dataset again."))))
+	})
+}
+
+func (a *Activities) pass(ctx context.Context, r models.Request, kind models.PassKind, key string, rate int64) (models.FixityReport, error) {
+	f, folderErr := a.DB.Folder(ctx, r.FolderID)
+	from, passErr := a.DB.FixityPass(ctx, r.ID, kind)
+	if err := errors.Join(folderErr, passErr); err != nil {
+		return models.FixityReport{}, err
+	}
+	if from.Key != key {
+		from = models.FixityProgress{Key: key}
+	}
+	sealed, err := manifest.Open(a.Folders.SealedManifest(r.ID))
+	if err != nil {
+		lost := models.FixityFinding{Path: "(pidflow's own sealed.manifest)", Fault: fixity.Unreadable}
+		if errors.Is(err, fs.ErrNotExist) {
+			lost.Fault = fixity.Missing
+		}
+		return models.FixityReport{Date: models.Now(), Faults: 1, Findings: []models.FixityFinding{lost}}, nil
+	}
+	defer sealed.Close()
+	return fixity.Pass{
+		Store: a.Folders.Store, At: folders.Location(f), Sealed: sealed, Rate: rate, SaveEvery: saveFixityEvery,
+		Save: func(p models.FixityProgress) error { return a.DB.SaveFixityPass(ctx, r.ID, kind, p) },
+	}.Run(ctx, from)
+}

@@ -1,0 +1,142 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Care is how published datasets are looked after.
+type Care struct {
+	// VerifyFor is how long a verification may go on failing before the curators hear. Zero verifies only on request.
+	VerifyFor time.Duration
+	// Resolvers are the hosts that may be asked to resolve an identifier.
+	Resolvers []string
+	// FixityEvery is how often each dataset's files are read again, at FixityRate bytes a second. Zero turns that off.
+	FixityEvery time.Duration
+	FixityRate  int64
+}
+
+// Unpublished says why a request has no published dataset to act on, or returns nil.
+func Unpublished(outcome models.Stage) error {
+	switch outcome {
+	case models.Minted:
+		return nil
+	case models.Imported:
+		return problem.Refuse(problem.BadRequest, "This dataset was published before it came to this site, which does not hold its record. Change it at its registrar.")
+	}
+	return problem.Refuse(problem.BadRequest, "This is for a published dataset, and this request has not been minted.")
+}
+
+// obey carries out an order once, in one transaction, and notes it among the events with the message that change returns.
+func (a *Activities) obey(ctx context.Context, o Order, change func(tx *models.DB, r *models.Request) (string, error)) (Card, error) {
+	return a.change(ctx, o.Request, func(tx *models.DB, r *models.Request) error {
+		if done, err := tx.HasEvent(ctx, r.ID, o.Update, o.Key); done || err != nil {
+			return err
+		}
+		message, err := change(tx, r)
+		if err != nil {
+			return err
+		}
+		return tx.AddEvent(ctx, r.ID, o.Update, o.Key, message)
+	})
+}
+
+// amend is obey for a published dataset.
+func (a *Activities) amend(ctx context.Context, o Order, change func(tx *models.DB, r *models.Request) (string, error)) (Card, error) {
+	return a.obey(ctx, o, func(tx *models.DB, r *models.Request) (string, error) {
+		if err := Unpublished(r.Outcome); err != nil {
+			return "", err
+		}
+		return change(tx, r)
+	})
+}
+
+// versionKey is a key for something that happens in the transaction that raises the request's version.
+func versionKey(r models.Request) string { return strconv.FormatInt(r.Version, 10) }
+
+// showRecord makes the folder's metadata and the public list show the request's published record.
+func showRecord(ctx context.Context, tx *models.DB, r *models.Request) (*datacite.Record, error) {
+	sealed, err := tx.SealedRecord(ctx, r.ID)
+	if err != nil {
+		return nil, err
+	}
+	avus, record, err := folders.Published(sealed.AVUs, *r)
+	if err != nil {
+		return nil, err
+	}
+	label(r, record)
+	return record, errors.Join(tx.SetMetadata(ctx, r.FolderID, folders.EncodeAVUs(avus)), listDataset(ctx, tx, *r, record))
+}
+
+// republish follows a change to a published dataset: the site shows it at once, and the storage and the registrar are due to.
+func republish(ctx context.Context, tx *models.DB, r *models.Request) error {
+	p := &r.Publication
+	p.Record++
+	_, err := tx.ChangeFolder(ctx, r.FolderID, func(_ *models.DB, f *models.Folder) error {
+		f.Public, p.AccessDue = p.FilesOpen(), p.AccessDue || f.Public != p.FilesOpen()
+		return nil
+	})
+	if err == nil {
+		_, err = showRecord(ctx, tx, r)
+	}
+	return err
+}
+
+// ApplyAccess opens or closes a published folder in the storage, as the database has it already.
+func (a *Activities) ApplyAccess(ctx context.Context, id uuid.UUID) (Card, error) {
+	for {
+		r, f, err := a.load(ctx, id)
+		if err != nil {
+			return Card{}, err
+		}
+		err = a.Folders.Store.SetAccess(ctx, folders.Location(f), storage.Access{Public: f.Public})
+		if err != nil && !errors.Is(err, storage.ErrNotFound) {
+			return Card{}, a.retrying(ctx, r, "Open or close the folder", err)
+		}
+		// An order may have come meanwhile, and another attempt may have carried it out before this one undid it.
+		card, err := a.change(ctx, id, func(_ *models.DB, r *models.Request) error {
+			r.Publication.AccessDue = r.Publication.FilesOpen() != f.Public
+			return nil
+		})
+		if err != nil || !card.Publication.AccessDue {
+			return card, err
+		}
+	}
+}
+
+// linkVersions makes the requester's earlier versions that a newly minted record names point back to it.
+func linkVersions(ctx context.Context, tx *models.DB, r *models.Request, record *datacite.Record) error {
+	const mostEarlier = 20
+	for _, name := range record.Related(datacite.IsNewVersionOf) {
+		earlier, err := folders.EarlierVersion(ctx, tx, r.Requester, name)
+		if _, foreign := problem.AsRefusal(err); foreign || len(r.Publication.Earlier) == mostEarlier {
+			continue
+		}
+		if err != nil {
+			return err
+		}
+		r.Publication.Earlier = append(r.Publication.Earlier, earlier.ID)
+		_, err = tx.ChangeRequest(ctx, earlier.ID, func(tx *models.DB, earlier *models.Request) error {
+			earlier.Publication.Next = append(earlier.Publication.Next, r.ChosenName())
+			return errors.Join(republish(ctx, tx, earlier),
+				tx.AddEvent(ctx, earlier.ID, "new-version", r.ChosenName(), "A new version is published as "+shown(r.ChosenName(), r.Test)+"."))
+		})
+		if err == nil {
+			err = tx.AddEvent(ctx, r.ID, "new-version", name, "This is a new version of "+name+", which now points to it.")
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

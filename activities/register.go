@@ -1,0 +1,126 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/mail"
+	"github.com/pidflow/pidflow/internal/registrar"
+	"github.com/pidflow/pidflow/internal/verify"
+	"github.com/pidflow/pidflow/models"
+)
+
+// UpdateRegistrar makes the registrar hold a published dataset as the database has it now.
+// Even a refusal is tried again: the identifier is public, so there is nothing to go back to.
+func (a *Activities) UpdateRegistrar(ctx context.Context, id uuid.UUID) (Card, error) {
+	r, err := a.register(ctx, id)
+	if err != nil {
+		return Card{}, a.retrying(ctx, r, "Update the registrar", err)
+	}
+	return a.card(ctx, r)
+}
+
+// register repeats itself if the dataset changes meanwhile, so that the last word at the registrar is the newest.
+func (a *Activities) register(ctx context.Context, id uuid.UUID) (models.Request, error) {
+	for {
+		sent, err := a.request(ctx, id)
+		if err != nil {
+			return sent, err
+		}
+		if err := errors.Join(a.archiveRecord(ctx, sent), a.push(ctx, sent)); err != nil {
+			return sent, errors.Join(err, a.noteRefusal(ctx, id, err))
+		}
+		r, err := a.DB.ChangeRequest(ctx, id, func(tx *models.DB, r *models.Request) error {
+			p := &r.Publication
+			if p.Registered, p.RegistrarError, r.SiteURL = sent.Publication.Record, "", a.Site.URL; p.RegistrarBehind() {
+				return nil
+			}
+			if sent.Publication.RegistrarBehind() {
+				a.verifySoon(r)
+			}
+			return tx.AddEvent(ctx, id, "registered", fmt.Sprint(p.Record, a.Site.URL), "The registrar is up to date, with the target "+a.Site.Landing(r.ChosenName())+".")
+		})
+		if err != nil || !r.Publication.RegistrarBehind() {
+			return r, err
+		}
+	}
+}
+
+func (a *Activities) push(ctx context.Context, r models.Request) error {
+	service, known := a.Registrars.Named(r.Registrar)
+	switch {
+	case !known && r.Test:
+		return nil // The site has gone live since, and a test identifier does not last.
+	case !known:
+		return &registrar.Refusal{Reason: r.Registrar + " is no longer in the settings; put it back"}
+	}
+	entry, err := a.entry(ctx, r, service)
+	if err != nil {
+		return err
+	}
+	withdrawal := r.Publication.Withdrawal
+	if withdrawal == nil {
+		return service.Publish(ctx, entry)
+	}
+	if err := service.Withdraw(ctx, entry.Name, withdrawal.Reason); err != nil {
+		return err
+	}
+	if state, err := service.Look(ctx, entry.Name); err != nil || verify.Differs(state, entry) == nil {
+		return err
+	}
+	// Only publishing changes a record or a target. The files stay closed meanwhile.
+	if err := service.Publish(ctx, entry); err != nil {
+		return err
+	}
+	return service.Withdraw(ctx, entry.Name, withdrawal.Reason)
+}
+
+// noteRefusal shows a registrar's refusal on the request, and mails the curators the first of a series.
+func (a *Activities) noteRefusal(ctx context.Context, id uuid.UUID, cause error) error {
+	refusal, definite := errors.AsType[*registrar.Refusal](cause)
+	if !definite {
+		return nil
+	}
+	_, err := a.DB.ChangeRequest(ctx, id, func(tx *models.DB, r *models.Request) error {
+		p := &r.Publication
+		first := p.RegistrarError == ""
+		if p.RegistrarError, p.Record = models.Clip(refusal.Reason, 1000), max(p.Record, p.Registered+1); !first {
+			return nil
+		}
+		return a.post(ctx, tx, *r, "registrar-refused/"+versionKey(*r), a.write(*r, toCurators, "The registrar refuses a change: "+r.FolderName,
+			say("This site shows the change to %s, but the registrar does not take it. pidflow goes on trying; correct the cause.", shown(r.PermanentID(), r.Test)),
+			mail.Block{Quote: refusal.Reason}))
+	})
+	if err == nil { // The workflow hears nothing until the registrar has taken the change, so it would not send this.
+		_, err = a.SendOwedMail(ctx, id)
+	}
+	return err
+}
+
+// Retargeted is how far a move to a new address has come.
+type Retargeted struct {
+	// After is the last request that was tried, and Done says that no later one is left.
+	After uuid.UUID `json:"after,omitzero"`
+	Done  bool      `json:"done,omitempty"`
+	// Refused holds those of the last batch that the registrar did not take.
+	Refused []uuid.UUID `json:"refused,omitempty"`
+}
+
+// RetargetSome gives the next few identifiers whose target is elsewhere the site's present address.
+func (a *Activities) RetargetSome(ctx context.Context, after uuid.UUID, count int) (Retargeted, error) {
+	ids, err := a.DB.PointingElsewhere(ctx, a.Site.URL, after, count)
+	result := Retargeted{After: after, Done: len(ids) < count}
+	for _, id := range ids {
+		_, err := a.register(ctx, id)
+		if _, refused := errors.AsType[*registrar.Refusal](err); refused {
+			result.Refused = append(result.Refused, id)
+		} else if err != nil {
+			return result, err
+		}
+		result.After = id
+	}
+	return result, err
+}

@@ -1,0 +1,47 @@
+package activities
+
+import (
+	"context"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/mail"
+	"github.com/pidflow/pidflow/models"
+)
+
+// WantReservation records the order to reserve the identifier before the mint.
+func (a *Activities) WantReservation(ctx context.Context, o Order) (Card, error) {
+	return a.obey(ctx, o, func(_ *models.DB, r *models.Request) (string, error) {
+		if err := Undecided(r.Stage, r.Outcome, r.PermanentID()); err != nil {
+			return "", err
+		}
+		if _, err := a.Registrars.For(string(r.Type), r.Registrar); err != nil {
+			return "", err
+		}
+		r.Publication.Reserving, r.Publication.ReserveError = true, ""
+		return o.By + " asked to have the identifier reserved.", nil
+	})
+}
+
+// ReserveFirst reserves the identifier of a request in review, by the mint's own step. The mint then finds it.
+func (a *Activities) ReserveFirst(ctx context.Context, id uuid.UUID) (Card, error) {
+	r, err := a.request(ctx, id)
+	if err != nil || !r.Stage.InReview() || !r.Publication.Reserving {
+		return a.cardOr(ctx, r, err)
+	}
+	err = refused(a.reserve(ctx, r))
+	refusal, wasRefused := RefusalIn(err)
+	if err != nil && !wasRefused {
+		return Card{}, a.retrying(ctx, r, "Reserve the name", err)
+	}
+	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
+		if r.Publication.Reserving = false; wasRefused {
+			r.Publication.ReserveError = refusal.Reason
+			return tx.AddEvent(ctx, id, "refused", versionKey(*r), "The identifier could not be reserved. "+refusal.Reason)
+		}
+		r.Publication.Reserved = true
+		return a.post(ctx, tx, *r, "reserved/"+r.ChosenName(), a.write(*r, toRequester, "Your "+string(r.Type)+" is reserved: "+r.FolderName,
+			say("You can print it in a paper now. It resolves once the dataset is published, and is deleted if the request is declined or cancelled."),
+			mail.Block{Facts: []mail.Fact{{Label: string(r.Type), Value: shown(r.ChosenName(), r.Test)}}}))
+	})
+}

@@ -1,0 +1,107 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/internal/mail"
+	"github.com/pidflow/pidflow/internal/manifest"
+	"github.com/pidflow/pidflow/internal/verify"
+	"github.com/pidflow/pidflow/models"
+)
+
+// verifySoon has a dataset verified, with time for its registrar's changes to spread.
+func (a *Activities) verifySoon(r *models.Request) {
+	if a.Care.VerifyFor > 0 && r.Publication.VerifyDue.Key == "" || r.Publication.VerifyDue.Patience > 0 {
+		r.Publication.VerifyDue = models.VerifyOrder{Key: versionKey(*r), Patience: a.Care.VerifyFor}
+	}
+}
+
+// WantVerification records the order to verify a dataset and read its files now.
+// To repair, the registrar and the storage are first told again how it should stand.
+func (a *Activities) WantVerification(ctx context.Context, o Order) (Card, error) {
+	return a.amend(ctx, o, func(_ *models.DB, r *models.Request) (string, error) {
+		p := &r.Publication
+		p.VerifyDue, p.FixityDue = models.VerifyOrder{Key: o.Key}, o.Key
+		if !o.Repair {
+			return o.By + " asked for a verification.", nil
+		}
+		p.Record, p.AccessDue = p.Record+1, true
+		return o.By + " asked for the record to be sent again, and for a verification.", nil
+	})
+}
+
+// Verify looks at a dataset from outside. A failure counts only on the last try.
+func (a *Activities) Verify(ctx context.Context, id uuid.UUID, order models.VerifyOrder, last bool) (Card, error) {
+	seen, f, err := a.load(ctx, id)
+	if err != nil || seen.Publication.VerifyDue != order {
+		return a.cardOr(ctx, seen, err)
+	}
+	expected, err := a.expected(ctx, seen, f)
+	if err != nil {
+		return Card{}, err
+	}
+	result := expected.Run(ctx)
+	if !result.Passed && !last {
+		return a.Describe(ctx, id)
+	}
+	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
+		p := &r.Publication
+		if p.VerifyDue != order || p.Record != seen.Publication.Record {
+			return nil // It was changed while it was looked at.
+		}
+		if p.VerifyDue, p.Verification = (models.VerifyOrder{}), &result; result.Passed {
+			return tx.AddEvent(ctx, id, "verified", order.Key, "Verified from outside: the record, the page and the files' access are as they should be.")
+		}
+		faults := mail.Block{Text: "A look at " + shown(r.PermanentID(), r.Test) + " from outside found this:"}
+		for _, point := range result.Checks {
+			if point.Verdict == models.CheckFailed {
+				faults.Items = append(faults.Items, fmt.Sprintf("The %s: %s.", point.Check, point.Detail))
+			}
+		}
+		return errors.Join(
+			tx.AddEvent(ctx, id, "verification-failed", order.Key, "The verification failed. "+strings.Join(faults.Items, " ")),
+			a.post(ctx, tx, *r, "unverified/"+order.Key, a.write(*r, toCurators, "Verification failed: "+r.FolderName, faults,
+				say("Verify it again from the review page, which can also send the record to the registrar again."))))
+	})
+}
+
+func (a *Activities) expected(ctx context.Context, r models.Request, f models.Folder) (d verify.Dataset, err error) {
+	d = verify.Dataset{
+		Entry: registrarEntry(a.Site, r), Withdrawn: r.Publication.Withdrawal != nil, FilesClosed: !f.Public,
+		Link: a.Site.Link(r.ChosenName(), r.Test), Resolvers: a.Care.Resolvers,
+	}
+	if service, known := a.Registrars.Named(r.Registrar); known {
+		d.Registrar = service
+		if d.Entry, err = a.entry(ctx, r, service); err != nil {
+			return d, err
+		}
+	}
+	for _, path := range sampleOf(a.Folders.SealedManifest(r.ID)) {
+		d.Files = append(d.Files, a.Site.File(f.ID, path))
+	}
+	return d, nil
+}
+
+// sampleOf returns a manifest's first, middle and last file, or none if it cannot be read.
+func sampleOf(path string) (sample []string) {
+	files, err := manifest.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer files.Close()
+	total := files.Summary().Files
+	for _, at := range slices.Compact([]int{0, total / 2, total - 1}) {
+		entries, err := files.Page(at, 1)
+		if err != nil || len(entries) == 0 {
+			return nil
+		}
+		sample = append(sample, entries[0].Path)
+	}
+	return sample
+}

@@ -1,0 +1,76 @@
+package api
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/labstack/echo/v4"
+	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
+	"go.temporal.io/sdk/client"
+
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+// A move changes usualPace targets a second unless the curator says otherwise.
+const usualPace, fastestPace = 2, 50
+
+type retargetOrder struct {
+	PerSecond int `json:"per_second"`
+}
+
+type retargetState struct {
+	// URL is the site's address, and Remaining counts the identifiers whose target is at another.
+	URL       string `json:"url"`
+	Remaining int64  `json:"remaining"`
+	Running   bool   `json:"running"`
+}
+
+func (s *server) postRetarget(c echo.Context) error {
+	order := retargetOrder{PerSecond: usualPace}
+	if err := readJSON(c, &order); err != nil {
+		return err
+	}
+	if err := s.retarget(c.Request().Context(), order.PerSecond); err != nil {
+		return err
+	}
+	return s.getRetarget(c)
+}
+
+// retarget starts the move, unless one is under way.
+func (s *server) retarget(ctx context.Context, perSecond int) error {
+	if perSecond < 1 || perSecond > fastestPace {
+		return problem.New("per_second", "write a whole number from 1 to %d", fastestPace)
+	}
+	ctx, stop := context.WithTimeout(ctx, s.Wait)
+	defer stop()
+	_, err := s.Temporal.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
+		ID: workflows.RetargetWorkflowID, TaskQueue: workflows.TaskQueue, StaticSummary: "Point every identifier at the site's present address",
+	}, workflows.RetargetWorkflow, workflows.Move{PerSecond: perSecond})
+	return s.engineTrouble(ctx, err)
+}
+
+func (s *server) getRetarget(c echo.Context) error {
+	ctx, stop := context.WithTimeout(c.Request().Context(), s.Wait)
+	defer stop()
+	// The run is asked first, so that the count is final when it has ended.
+	run, err := s.Temporal.DescribeWorkflowExecution(ctx, workflows.RetargetWorkflowID, "")
+	if _, never := errors.AsType[*serviceerror.NotFound](err); err != nil && !never {
+		return s.engineTrouble(ctx, err)
+	}
+	state := retargetState{URL: s.Site.URL, Running: run.GetWorkflowExecutionInfo().GetStatus() == enums.WORKFLOW_EXECUTION_STATUS_RUNNING}
+	if state.Remaining, err = s.DB.CountPointingElsewhere(ctx, s.Site.URL); err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, state)
+}
+
+func (s *server) engineTrouble(ctx context.Context, err error) error {
+	if err == nil {
+		return nil
+	}
+	s.Log.WarnContext(ctx, "no answer from the engine", "error", err)
+	return problem.Refuse(problem.Unavailable, "The workflow engine did not answer. It is safe to try again.")
+}

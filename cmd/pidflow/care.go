@@ -1,0 +1,37 @@
+package main
+
+import (
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/worker"
+)
+
+// careSettings are described in docs/after-minting.md.
+type careSettings struct {
+	VerifyFor   span `env:"VERIFY_FOR" envDefault:"40m"`
+	FixityEvery span `env:"FIXITY_EVERY" envDefault:"90d"`
+	FixityRate  size `env:"FIXITY_RATE" envDefault:"20MB"`
+}
+
+func (a *app) wireCare() error {
+	s, r := a.settings.Care, a.settings.Registrars
+	care := activities.Care{VerifyFor: time.Duration(s.VerifyFor), FixityEvery: time.Duration(s.FixityEvery), FixityRate: int64(s.FixityRate)}
+	for _, named := range []string{a.site.URL, r.DOIResolver, r.ARKResolver, r.EZID.URL, r.DataCite.URL} {
+		if u, err := url.Parse(strings.TrimSpace(named)); err == nil && u.Host != "" {
+			care.Resolvers = append(care.Resolvers, u.Host)
+		}
+	}
+	a.activities.Care = care
+	return nil
+}
+
+func (s settings) intervals() worker.Intervals {
+	fixity := time.Hour
+	if every := time.Duration(s.Care.FixityEvery); every > 0 {
+		fixity = max(min(every, fixity), time.Second)
+	}
+	return worker.Intervals{Reconcile: time.Duration(s.Temporal.ReconcileEvery), Fixity: fixity}
+}

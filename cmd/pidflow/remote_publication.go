@@ -1,0 +1,268 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize/english"
+	"github.com/spf13/cobra"
+
+	"github.com/pidflow/pidflow/internal/client"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
+)
+
+func publicationCommands() []*cobra.Command {
+	commands := []*cobra.Command{shareCommand(), unshareCommand(), correctCommand(), correctionCommand(), verifyCommand(), retargetCommand()}
+	for _, a := range publicationActions() {
+		commands = append(commands, a.command())
+	}
+	return commands
+}
+
+func publicationActions() []action {
+	message := map[string]string{"message": "a word to the requester"}
+	about := func(args []string, flag func(string) string) any {
+		return workflows.AboutCorrection{Correction: args[0], Comments: flag("message")}
+	}
+	return []action{{
+		use: "reserve ID", short: "Have the identifier reserved, to print it in a paper",
+		long:    "It resolves once the dataset is published, and is deleted if the request is declined or cancelled.",
+		example: "reserve 3f9a", route: "reservation", own: true, curatorRoute: "reservation",
+		message: func([]string, func(string) string) any { return workflows.Reserve{} },
+	}, {
+		use: "embargo ID DAY", short: "Keep the files closed until a day",
+		long:    `DAY is like 2031-06-01, or "none". After the mint only a curator can change it, and "none" opens the files for good.`,
+		example: "embargo 3f9a 2031-06-01", route: "embargo", own: true, curatorRoute: "embargo", curatorFirst: true,
+		message: func(args []string, _ func(string) string) any {
+			if strings.EqualFold(args[0], "none") {
+				return workflows.Embargo{Until: new("")}
+			}
+			if strings.TrimSpace(args[0]) == "" { // An unset shell variable must not open the files.
+				return workflows.Embargo{}
+			}
+			return workflows.Embargo{Until: &args[0]}
+		},
+	}, {
+		use: "approve ID CORRECTION", short: "Publish a proposed correction (curators)",
+		long:    `CORRECTION is the ID that "pidflow correction" shows with the changes.`,
+		example: "approve 3f9a 0b9c1a52-6f0e-4c57-9d34-2a7e5d1f8c60", route: "approve-correction", flags: message, message: about,
+	}, {
+		use: "reject ID CORRECTION", short: "Refuse a proposed correction (curators)", long: "The record stays as it is.",
+		example: `reject 3f9a 0b9c1a52-6f0e-4c57-9d34-2a7e5d1f8c60 -m "Keep the title."`, route: "reject-correction", flags: message, message: about,
+	}, {
+		use: "withdraw ID REASON", short: "Close a published dataset and leave a tombstone (curators)",
+		long:    "The public reads the reason. Nothing is deleted, and \"pidflow reinstate\" undoes it.",
+		example: `withdraw 3f9a "The participants' consent does not cover publication."`, route: "withdraw",
+		message: func(args []string, _ func(string) string) any { return workflows.Withdraw{Reason: args[0]} },
+	}, {
+		use: "reinstate ID", short: "Undo a withdrawal (curators)", long: "An embargo that has not ended still holds.",
+		example: "reinstate 3f9a", route: "reinstate", flags: message,
+		message: func(_ []string, flag func(string) string) any { return workflows.Reinstate{Comments: flag("message")} },
+	}}
+}
+
+// onRequest completes a command whose first argument is a request's ID. run gets that request's path.
+func onRequest(cmd *cobra.Command, list func(client.Account) string, run func(ctx context.Context, r *remote, path string, args []string) error) *cobra.Command {
+	arguments := len(strings.Fields(cmd.Use)) - 1
+	cmd.Long, cmd.Args, cmd.ValidArgsFunction = cmd.Long+"\n"+aboutIDs, takes(arguments, arguments), completeArguments(requestIDs)
+	return remoteCommand(cmd, func(ctx context.Context, r *remote, args []string) error {
+		id, err := r.Resolve(ctx, r.me.Visible(), args[0])
+		if err != nil {
+			return err
+		}
+		return run(ctx, r, list(r.me)+"/"+id.String(), args[1:])
+	})
+}
+
+type linkOrder struct {
+	Days         int  `json:"days"`
+	HideCreators bool `json:"hide_creators"`
+}
+
+func shareCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "share ID", Short: "Make a private link for a journal's reviewers", Example: "  pidflow share 3f9a --days 60 --hide-creators",
+		Long: "Print a private link to a dataset in review. It ends when it expires or is revoked, and with the review.",
+	}
+	var order linkOrder
+	cmd.Flags().IntVar(&order.Days, "days", 90, "how long it works")
+	cmd.Flags().BoolVar(&order.HideCreators, "hide-creators", false, "hide the creators and the metadata files; names in other files stay")
+	return onRequest(cmd, func(client.Account) string { return client.OwnRequests }, func(ctx context.Context, r *remote, path string, _ []string) error {
+		var reply json.RawMessage
+		if err := r.Call(ctx, http.MethodPost, path+"/review-links", order, &reply); err != nil {
+			return err
+		}
+		return answer(r.terminal, reply, func(link client.ReviewLink) error {
+			printLine(r.out, "%s", link.URL)
+			r.note("It works until %s. To end it sooner: pidflow unshare ID %s", link.Expires.Day(), link.ID)
+			return nil
+		})
+	})
+}
+
+func unshareCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "unshare ID LINK", Short: "Revoke a link for reviewers", Long: `Revoke a link for reviewers. LINK is its ID, which "pidflow show" lists.`,
+		Example: "  pidflow unshare 3f9a 7d1e0c44-52ab-4f0e-8a61-93c5b2e7d0f1",
+	}
+	return onRequest(cmd, client.Account.Visible, func(ctx context.Context, r *remote, path string, args []string) error {
+		var reply json.RawMessage
+		if err := r.Call(ctx, http.MethodDelete, path+"/review-links/"+url.PathEscape(args[0]), nil, &reply); err != nil {
+			return err
+		}
+		return answer(r.terminal, reply, r.printRequest)
+	})
+}
+
+func correctCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "correct ID FILE", Short: "Propose a correction to a published record", Example: `  pidflow correct 3f9a datacite.xml -m "A creator was missing."`,
+		Long: "Propose FILE, the whole corrected record in any format that \"pidflow convert\" reads. A curator decides. The files never change.",
+	}
+	comments := cmd.Flags().StringP("message", "m", "", "why, for the curators")
+	onRequest(cmd, client.Account.Visible, func(ctx context.Context, r *remote, path string, args []string) error {
+		document, err := os.ReadFile(args[0])
+		if err != nil {
+			return problem.New("FILE", "%v", err)
+		}
+		var reply json.RawMessage
+		if err := r.Propose(ctx, path, document, *comments, &reply); err != nil {
+			return err
+		}
+		return answer(r.terminal, reply, r.printCorrection)
+	})
+	cmd.ValidArgsFunction = nil // The shell offers files.
+	return cmd
+}
+
+func correctionCommand() *cobra.Command {
+	const short = "Show what the correction that waits would change"
+	cmd := &cobra.Command{Use: "correction ID", Short: short, Long: short + ".", Example: "  pidflow correction 3f9a"}
+	return onRequest(cmd, client.Account.Visible, func(ctx context.Context, r *remote, path string, _ []string) error {
+		var request client.Request
+		if err := r.Get(ctx, path, &request); err != nil {
+			return err
+		}
+		at := slices.IndexFunc(request.Corrections, func(c models.Correction) bool { return c.State == models.CorrectionProposed })
+		if at < 0 {
+			return problem.Refuse(problem.NotFound, "No correction of this dataset waits for a curator.")
+		}
+		var reply json.RawMessage
+		if err := r.Get(ctx, path+"/corrections/"+request.Corrections[at].ID.String(), &reply); err != nil {
+			return err
+		}
+		return answer(r.terminal, reply, r.printCorrection)
+	})
+}
+
+func (r *remote) printCorrection(c client.Correction) error {
+	printLine(r.out, "Correction %s, %s by %s", c.ID, c.State, c.ProposedBy)
+	printQuote(r.out, c.Comments)
+	for _, change := range c.Changes {
+		printLine(r.out, "  %s", change.String())
+	}
+	for _, warning := range c.Warnings {
+		r.note("warning: %s", warning.String())
+	}
+	return nil
+}
+
+func verifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "verify ID", Short: "Check a published dataset from outside, and read its files (curators)", Example: "  pidflow verify 3f9a\n  pidflow verify 10.5072/FK2ABC --repair",
+		Long: "Check the registrar's record, the landing page, the files' access and the resolver, and compare every file with its sealed checksum.\nThe exit code is 1 if anything is wrong.",
+	}
+	var order workflows.Verify
+	cmd.Flags().BoolVar(&order.Repair, "repair", false, "first send the record to the registrar again")
+	return onRequest(cmd, func(client.Account) string { return client.AllRequests }, func(ctx context.Context, r *remote, path string, _ []string) error {
+		var (
+			reply   json.RawMessage
+			request client.Request
+		)
+		if err := r.Send(ctx, path+"/verify", order, &reply); err != nil {
+			return err
+		}
+		if err := json.Unmarshal(reply, &request); err != nil {
+			return err
+		}
+		err := answer(r.terminal, reply, r.printHealth)
+		if err == nil && (request.Verification == nil || !request.Verification.Passed || request.Fixity == nil || request.Fixity.Faults > 0) {
+			return errReported
+		}
+		return err
+	})
+}
+
+func (r *remote) printHealth(request client.Request) error {
+	if v := request.Verification; v != nil {
+		for _, point := range v.Checks {
+			printLine(r.out, "%-8s %s", point.Verdict, strings.TrimSuffix(point.Check+": "+point.Detail, ": "))
+		}
+	}
+	if f := request.Fixity; f != nil {
+		printLine(r.out, "Read %s; %d not as sealed.", english.Plural(f.Files, "file", ""), f.Faults)
+		for _, finding := range f.Findings {
+			printLine(r.out, "%-8s %s", finding.Fault, finding.Path)
+		}
+	}
+	return nil
+}
+
+func retargetCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use: "retarget", Short: "Point every identifier at the site's present address (curators)", Args: cobra.NoArgs, Example: "  pidflow retarget",
+		Long: "After the site's PIDFLOW_URL has changed, give every identifier its new target at the registrar.\nIt goes on if you stop waiting, and running it again does only the rest.",
+	}
+	pace := cmd.Flags().Int("per-second", 2, "the most identifiers to change in a second")
+	return remoteCommand(cmd, func(ctx context.Context, r *remote, _ []string) error {
+		reported := -1
+		move, err := r.Retarget(ctx, *pace, func(move client.Move) {
+			if reported < 0 || reported-move.Remaining >= 100 {
+				r.note("%d to go", move.Remaining)
+				reported = move.Remaining
+			}
+		})
+		switch {
+		case err != nil:
+			return err
+		case move.Remaining > 0:
+			return problem.Refuse(problem.BadRequest, "The registrar has refused %d. The curators have its reasons by mail, and pidflow goes on trying.", move.Remaining)
+		case r.json:
+			return r.printJSON(move)
+		}
+		printLine(r.out, "Every identifier points at %s.", move.URL)
+		return nil
+	})
+}
+
+// publicationRows are the lines that "show" adds for a dataset with a reservation, an embargo or other versions.
+func publicationRows(p client.Publication) (rows [][2]string) {
+	rows = [][2]string{
+		{"Reserved", p.ReservedID}, {"New version of", p.PreviousVersion}, {"Newer version", strings.Join(p.NextVersions, ", ")},
+		{"Registrar refuses", p.RegistrarError},
+	}
+	if p.EmbargoUntil != 0 {
+		rows = append(rows, [2]string{"Embargo until", p.EmbargoUntil.Day()})
+	}
+	if p.Withdrawal != nil {
+		rows = append(rows, [2]string{"Withdrawn", p.Withdrawal.Date.Day() + ": " + p.Withdrawal.Reason})
+	}
+	if v := p.Verification; v != nil && v.Passed {
+		rows = append(rows, [2]string{"Verified", v.Date.Day()})
+	} else if v != nil {
+		rows = append(rows, [2]string{"Verification failed", v.Date.Day()})
+	}
+	for _, link := range p.ReviewLinks {
+		if link.Works() {
+			rows = append(rows, [2]string{"Reviewers' link", link.ID.String() + ", until " + link.Expires.Day()})
+		}
+	}
+	return rows
+}

@@ -1,0 +1,99 @@
+package folders
+
+import (
+	"context"
+	"errors"
+
+	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/metadiff"
+	"github.com/pidflow/pidflow/internal/normal"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Stamp adds to metadata what only the request knows: the identifier, the dates, and the other versions.
+func Stamp(avus []datacite.AVU, r models.Request, name string, minted models.Millis) []datacite.AVU {
+	avus, p := datacite.Stamp(avus, name, string(r.Type), minted.Time()), r.Publication
+	if p.EmbargoUntil != 0 {
+		avus = datacite.MakeAvailable(avus, p.EmbargoUntil.Time())
+	}
+	if p.Previous != "" {
+		avus = datacite.Relate(avus, datacite.IsNewVersionOf, p.Previous)
+	}
+	for _, next := range p.Next {
+		avus = datacite.Relate(avus, datacite.IsPreviousVersionOf, next)
+	}
+	return avus
+}
+
+// Published returns stored AVUs as the request publishes them, and as a typed record.
+func Published(stored string, r models.Request) ([]datacite.AVU, *datacite.Record, error) {
+	avus, err := DecodeAVUs(stored)
+	if err != nil {
+		return nil, nil, err
+	}
+	avus = Stamp(avus, r, r.ChosenName(), r.Decision.Date)
+	record, _, _ := datacite.Read(avus) // It was valid when it was stored.
+	return avus, record, nil
+}
+
+// PublishedAVUs returns the metadata that a request's mint sealed or a correction replaced it with, stamped.
+func (s *Service) PublishedAVUs(ctx context.Context, r models.Request) ([]datacite.AVU, *datacite.Record, error) {
+	sealed, err := s.DB.SealedRecord(ctx, r.ID)
+	if err != nil {
+		return nil, nil, err
+	}
+	return Published(sealed.AVUs, r)
+}
+
+// PublishedRecord is PublishedAVUs for the typed record alone.
+func (s *Service) PublishedRecord(ctx context.Context, r models.Request) (*datacite.Record, error) {
+	_, record, err := s.PublishedAVUs(ctx, r)
+	return record, err
+}
+
+// Changes returns what a correction changes in the published record.
+func Changes(c models.Correction, r models.Request) ([]metadiff.Change, error) {
+	_, before, beforeErr := Published(c.Replaced, r)
+	_, after, afterErr := Published(c.AVUs, r)
+	if err := errors.Join(beforeErr, afterErr); err != nil {
+		return nil, err
+	}
+	return metadiff.Compare(before, after), nil
+}
+
+// VetCorrection returns a parsed document as the draft of a correction. It refuses one that could not be published, or changes nothing.
+func (s *Service) VetCorrection(ctx context.Context, r models.Request, m Metadata) (c models.Correction, err error) {
+	sealed, err := s.DB.SealedRecord(ctx, r.ID)
+	if err != nil {
+		return c, err
+	}
+	current, err := DecodeAVUs(sealed.AVUs)
+	if err != nil {
+		return c, err
+	}
+	m.AVUs, m.Own = m.Over(current), r.PermanentID()
+	if _, err := m.Mintable(); err != nil {
+		return c, err
+	}
+	c = models.Correction{RequestID: r.ID, State: models.CorrectionDraft, AVUs: EncodeAVUs(m.AVUs), Replaced: sealed.AVUs, Date: models.Now()}
+	changes, err := Changes(c, r)
+	if err == nil && len(changes) == 0 {
+		err = problem.New("metadata", "it is the same as the published record; change what is wrong, and send the whole record").Refuse(problem.BadRequest)
+	}
+	return c, err
+}
+
+// EarlierVersion returns the published request that an identifier in any spelling names, if it is the user's.
+func EarlierVersion(ctx context.Context, db *models.DB, user, spelling string) (models.Request, error) {
+	const field = "previous_version"
+	name, err := normal.Identifier(spelling)
+	if err != nil {
+		return models.Request{}, problem.New(field, "%s is not a DOI or an ARK; give the earlier version's identifier", normal.Quote(spelling))
+	}
+	r, err := db.RequestByName(ctx, name)
+	if errors.Is(err, models.ErrNotFound) || err == nil && (r.Outcome != models.Minted || r.Requester != user) {
+		err = problem.New(field, "you have published nothing here as %s; for another dataset, add a relatedIdentifier to the metadata instead", name)
+	}
+	return r, err
+}

@@ -1,0 +1,121 @@
+package models
+
+import (
+	"context"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+// Publication says how a dataset should stand before the world, and what is left to do to make it so.
+// An order changes the first; the workflows then work off the second.
+type Publication struct {
+	// Reserving says that the identifier is wanted before the mint. ReserveError is why that was last refused.
+	Reserving    bool   `json:"reserving,omitempty"`
+	Reserved     bool   `json:"reserved,omitempty"`
+	ReserveError string `json:"reserve_error,omitempty"`
+
+	// Previous and Next are the identifiers of other versions.
+	Previous string   `json:"previous,omitempty"`
+	Next     []string `json:"next,omitempty"`
+	// Earlier holds the requests whose records the mint has made point to this one.
+	Earlier []uuid.UUID `json:"earlier,omitempty"`
+
+	// EmbargoUntil is when the files open, or opened. Embargoed says that a published dataset still waits for it.
+	EmbargoUntil Millis      `json:"embargo_until,omitempty"`
+	Embargoed    bool        `json:"embargoed,omitempty"`
+	Withdrawal   *Withdrawal `json:"withdrawal,omitempty"`
+	// Correction is the one that waits for a curator.
+	Correction uuid.UUID `json:"correction,omitzero"`
+
+	// Record counts the changes that the registrar must hear of, and Registered those that it has taken.
+	Record         int64  `json:"record,omitempty"`
+	Registered     int64  `json:"registered,omitempty"`
+	RegistrarError string `json:"registrar_error,omitempty"`
+
+	// AccessDue says that the storage has yet to follow the folder's Public.
+	AccessDue bool `json:"access_due,omitempty"`
+	// WorksDue says that the creators' ORCID works have yet to follow a correction.
+	WorksDue bool `json:"works_due,omitempty"`
+	// FixityDue is the key of the order to read the files now.
+	FixityDue    string        `json:"fixity_due,omitempty"`
+	VerifyDue    VerifyOrder   `json:"verify_due,omitzero"`
+	Verification *Verification `json:"verification,omitempty"`
+}
+
+// Withdrawal is a curator's decision to take a dataset's files away from the public.
+type Withdrawal struct {
+	Reason string `json:"reason"`
+	Date   Millis `json:"date"`
+}
+
+// VerifyOrder asks for a verification, which counts as failed only if it still fails after Patience.
+type VerifyOrder struct {
+	Key      string        `json:"key"`
+	Patience time.Duration `json:"patience,omitempty"`
+}
+
+// Verification is the result of looking at a published dataset from outside.
+type Verification struct {
+	Passed bool            `json:"passed"`
+	Date   Millis          `json:"date"`
+	Checks []VerifiedPoint `json:"checks"`
+}
+
+// Verdict is what became of one check.
+type Verdict string
+
+// The verdicts.
+const (
+	CheckPassed  Verdict = "passed"
+	CheckFailed  Verdict = "failed"
+	CheckSkipped Verdict = "skipped"
+)
+
+// VerifiedPoint is one check of a verification.
+type VerifiedPoint struct {
+	Check   string  `json:"check"`
+	Verdict Verdict `json:"verdict"`
+	Detail  string  `json:"detail,omitempty"`
+}
+
+// FilesOpen reports whether the public may have the files of a published dataset.
+func (p Publication) FilesOpen() bool { return !p.Embargoed && p.Withdrawal == nil }
+
+// RegistrarBehind reports whether the registrar has yet to take a change.
+func (p Publication) RegistrarBehind() bool { return p.Registered < p.Record }
+
+// Unsettled reports whether a published dataset needs a running workflow.
+func (p Publication) Unsettled() bool {
+	return p.Embargoed || p.RegistrarBehind() || p.AccessDue || p.WorksDue || p.FixityDue != "" || p.VerifyDue.Key != ""
+}
+
+// ReservedID returns the identifier that an open request has had reserved, or "".
+func (r Request) ReservedID() string {
+	if !r.Publication.Reserved || r.Outcome != "" {
+		return ""
+	}
+	return r.ChosenName()
+}
+
+// UnsettledPublications returns, in the order of their IDs, the published requests after one ID that need a running workflow.
+func (db *DB) UnsettledPublications(ctx context.Context, after string, limit int) ([]Request, error) {
+	return all[Request](db.query(ctx).Where("needs_upkeep AND id > ?", after).Order("id").Limit(limit))
+}
+
+// pointingElsewhere selects the published requests whose registrar has a target at another address.
+const pointingElsewhere = "outcome = 'minted' AND site_url <> ?"
+
+// PointingElsewhere returns, in the order of their IDs, those after one ID whose target is not at the site's address.
+func (db *DB) PointingElsewhere(ctx context.Context, siteURL string, after uuid.UUID, limit int) (ids []uuid.UUID, err error) {
+	err = db.query(ctx).Model(&Request{}).Where(pointingElsewhere, siteURL).Where("id > ?", after).Order("id").Limit(limit).Pluck("id", &ids).Error
+	return ids, err
+}
+
+// CountPointingElsewhere counts the published requests whose target is not at the site's address.
+func (db *DB) CountPointingElsewhere(ctx context.Context, siteURL string) (count int64, err error) {
+	err = db.query(ctx).Model(&Request{}).Where(pointingElsewhere, siteURL).
+		Where("site_url < ? OR site_url > ?", siteURL, siteURL). // This is the same again, in a form that the index can answer.
+		Count(&count).Error
+	return count, err
+}

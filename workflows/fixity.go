@@ -1,0 +1,35 @@
+package workflows
+
+import (
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/models"
+)
+
+// FixityWorkflow is the type name of AuditFixity.
+const FixityWorkflow = "AuditFixity"
+
+// AuditFixity reads the files of each published dataset that is overdue, one dataset at a time.
+// The database holds the place within each, so a new run goes on where a lost one stopped.
+func AuditFixity(ctx workflow.Context) error {
+	began := models.At(workflow.Now(ctx))
+	for !workflow.GetInfo(ctx).GetContinueAsNewSuggested() {
+		var id uuid.UUID
+		err := workflow.ExecuteLocalActivity(locally(ctx, "Find the most overdue dataset"), do.NextForFixity, began).Get(ctx, &id)
+		if err != nil || id == uuid.Nil {
+			return err
+		}
+		workflow.SetCurrentDetails(ctx, "Reading the files of "+RequestWorkflowID(id)+".")
+		var card activities.Card
+		err = workflow.ExecuteActivity(fileWork(ctx, "Compare the files with the sealed manifest"), do.AuditFiles, id, began).Get(ctx, &card)
+		if err == nil && card.OwesMail {
+			err = sendOwedMail(ctx, id)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return workflow.NewContinueAsNewError(ctx, FixityWorkflow)
+}

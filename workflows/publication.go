@@ -1,0 +1,204 @@
+package workflows
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/models"
+)
+
+// PublicationWorkflow is the type name of MaintainPublication.
+const PublicationWorkflow = "MaintainPublication"
+
+// SignalPublicationChanged tells a dataset's workflow that another workflow has changed its row.
+const SignalPublicationChanged = "publication-changed"
+
+const publicationPrefix = "publication-"
+
+// PublicationWorkflowID returns the ID of the workflow that looks after a published request's dataset.
+func PublicationWorkflowID(id uuid.UUID) string { return publicationPrefix + id.String() }
+
+// PublicationSummary is the line that heads a published dataset's workflow in the web UI.
+const PublicationSummary = "Look after a published dataset"
+
+// MaintainPublication brings the storage, the registrar and ORCID into line with how a published dataset
+// should stand, verifies that, and waits out its embargo. Each duty runs beside the others, so that an outage
+// of one service holds up no other. The run ends when nothing is due, and the next order starts another.
+func MaintainPublication(ctx workflow.Context, id uuid.UUID) (Progress, error) {
+	ctx, p, err := openPublication(ctx, id)
+	if err != nil {
+		return Progress{}, err
+	}
+	p.whenever(ctx, func() bool { return p.news.Len() > 0 }, p.read)
+	p.whenever(ctx, func() bool { return p.due().AccessDue }, p.applyAccess)
+	p.whenever(ctx, func() bool { return p.due().RegistrarBehind() }, p.updateRegistrar)
+	p.whenever(ctx, func() bool { return p.due().WorksDue }, p.updateWorks)
+	p.whenever(ctx, func() bool { return p.due().Embargoed }, p.awaitEmbargoEnd)
+	p.whenever(ctx, func() bool { return p.due().FixityDue != "" }, p.checkFiles)
+	p.whenever(ctx, p.readyToVerify, p.verify)
+	return p.close(ctx, p.awaitSettled(ctx))
+}
+
+// publication is the state of one run. It shares a request's card, mail and display.
+type publication struct {
+	*request
+	news workflow.ReceiveChannel
+	// busy counts the duties that are under way, and failure is the first error of any.
+	busy    int
+	failure error
+	// archived is the version of the card at which the plain files were last written.
+	archived int64
+}
+
+func openPublication(ctx workflow.Context, id uuid.UUID) (workflow.Context, *publication, error) {
+	ctx, _ = workflow.NewDisconnectedContext(ctx) // A cancel must not stop an embargo's timer.
+	p := &publication{request: newRequest(id), news: workflow.GetSignalChannelWithOptions(ctx, SignalPublicationChanged,
+		workflow.SignalChannelOptions{Description: "Sent by pidflow, to have the dataset read from the database again."})}
+	if err := p.listen(ctx); err != nil {
+		return nil, nil, err
+	}
+	workflow.Go(ctx, func(ctx workflow.Context) { p.mail.run(ctx, id) })
+	return ctx, p, p.read(ctx)
+}
+
+func (p *publication) listen(ctx workflow.Context) error {
+	filesFollow := func(c activities.Card) (bool, error) { return !c.Publication.AccessDue, nil }
+	return errors.Join(
+		handle[Withdraw](ctx, p.request, handler{activity: do.Withdraw, summary: "Withdraw the dataset", done: filesFollow,
+			description: `Close the files and leave a tombstone with a public reason. Example: {"reason": "The consent was withdrawn."}`}),
+		handle[Reinstate](ctx, p.request, handler{activity: do.Reinstate, summary: "Reinstate the dataset", done: filesFollow,
+			description: `Undo a withdrawal. Example: {"comments": "The consent was renewed."}`}),
+		handle[MoveEmbargo](ctx, p.request, handler{activity: do.MoveEmbargo, summary: "Move the embargo", done: filesFollow,
+			description: `Give the embargo another end, or none to open the files now. Example: {"until": "2031-06-01"} or {"until": ""}`}),
+		handle[ProposeCorrection](ctx, p.request, handler{activity: do.ProposeCorrection, summary: "Put a correction before the curators",
+			description: `Sent by pidflow, once it has stored the proposed metadata.`}),
+		handle[ApproveCorrection](ctx, p.request, handler{activity: do.ApproveCorrection, summary: "Approve the correction",
+			description: `Publish a proposed correction, by its ID. Example: {"correction": "0b9c1a52-6f0e-4c57-9d34-2a7e5d1f8c60"}`}),
+		handle[RejectCorrection](ctx, p.request, handler{activity: do.RejectCorrection, summary: "Reject the correction",
+			description: `Refuse a proposed correction. Example: {"correction": "0b9c1a52-6f0e-4c57-9d34-2a7e5d1f8c60", "comments": "Keep the title."}`}),
+		handle[Verify](ctx, p.request, handler{activity: do.WantVerification, summary: "Order a verification", done: verified,
+			description: `Check the dataset from outside and read its files now. Example: {} or, to send the record again first, {"repair": true}`}),
+		p.answerQueries(ctx),
+	)
+}
+
+func verified(c activities.Card) (bool, error) {
+	due := c.Publication
+	return due.FixityDue == "" && (due.VerifyDue.Key == "" || due.VerifyDue.Patience > 0), nil
+}
+
+func (p *publication) due() models.Publication { return p.card.Publication }
+
+// whenever does a duty each time that it is needed.
+func (p *publication) whenever(ctx workflow.Context, needed func() bool, duty func(workflow.Context) error) {
+	workflow.Go(ctx, func(ctx workflow.Context) {
+		for p.failure == nil && workflow.Await(ctx, needed) == nil {
+			p.busy++
+			p.failure = errors.Join(duty(ctx), p.failure)
+			p.busy--
+		}
+	})
+}
+
+// awaitSettled waits until nothing is due or under way, and the archive has all that happened.
+func (p *publication) awaitSettled(ctx workflow.Context) error {
+	quiet := func() bool { return p.news.Len() == 0 && p.idle(ctx) }
+	settled := func() bool { return quiet() && p.busy == 0 && !p.due().Unsettled() }
+	for {
+		err := workflow.Await(ctx, func() bool { return p.failure != nil || settled() || quiet() && p.needsNewRun(ctx) })
+		switch {
+		case err != nil || p.failure != nil:
+			return errors.Join(err, p.failure)
+		case !settled():
+			return workflow.NewContinueAsNewError(ctx, PublicationWorkflow, p.id)
+		case p.archived == p.card.Version:
+			return nil
+		}
+		p.archived = p.card.Version
+		if err := workflow.ExecuteLocalActivity(locally(ctx, "Archive the events"), do.ArchiveHistory, p.id).Get(ctx, nil); err != nil {
+			return err
+		}
+	}
+}
+
+func (p *publication) read(ctx workflow.Context) error {
+	for p.news.Len() > 0 {
+		p.news.ReceiveAsync(nil)
+	}
+	return p.localStep(ctx, "Read the dataset", do.Describe, p.id)
+}
+
+func (p *publication) applyAccess(ctx workflow.Context) error {
+	return p.step(ctx, quick, "Open or close the folder in the storage", do.ApplyAccess)
+}
+
+func (p *publication) updateRegistrar(ctx workflow.Context) error {
+	return p.step(ctx, amending, "Update the registrar", do.UpdateRegistrar)
+}
+
+// updateWorks has the dataset corrected on every ORCID record that it was added to.
+func (p *publication) updateWorks(ctx workflow.Context) error {
+	if err := p.localStep(ctx, "Look for ORCID works to correct", do.PlanWorkUpdates, p.id); err != nil {
+		return err
+	}
+	return handOver(ctx, InvitationsWorkflowID(p.id), InvitationsSummary, InvitationsWorkflow, p.id)
+}
+
+func (p *publication) awaitEmbargoEnd(ctx workflow.Context) error {
+	until := p.due().EmbargoUntil
+	moved, err := awaitUntil(ctx, until.Time(), "Wait for the embargo to end", func() bool { return !p.due().Embargoed || p.due().EmbargoUntil != until })
+	if moved || err != nil {
+		return err
+	}
+	return p.step(ctx, quick, "End the embargo", do.EndEmbargo, until)
+}
+
+func (p *publication) checkFiles(ctx workflow.Context) error {
+	return p.step(ctx, fileWork, "Compare the files with the sealed manifest", do.CheckFilesNow)
+}
+
+// readyToVerify lets a curator's order go ahead of a registrar that does not take changes: saying so is its answer.
+func (p *publication) readyToVerify() bool {
+	due := p.due()
+	return due.VerifyDue.Key != "" && !due.AccessDue && (!due.RegistrarBehind() || due.VerifyDue.Patience == 0 && due.RegistrarError != "")
+}
+
+// verify looks again and again, ever less often, until the dataset passes or the order's patience has run out.
+func (p *publication) verify(ctx workflow.Context) error {
+	order := p.due().VerifyDue
+	deadline := workflow.Now(ctx).Add(order.Patience)
+	over := func() bool { return p.due().VerifyDue != order || !p.readyToVerify() }
+	for pause := 2 * time.Second; !over(); pause *= 2 {
+		last := !workflow.Now(ctx).Before(deadline)
+		if err := p.step(ctx, registering, "Verify from outside", do.Verify, order, last); err != nil {
+			return err
+		}
+		next := slices.MinFunc([]time.Time{workflow.Now(ctx).Add(pause), deadline}, time.Time.Compare)
+		if _, err := awaitUntil(ctx, next, "Wait for the change to spread", over); err != nil || last {
+			return err
+		}
+	}
+	return nil
+}
+
+// wakePublication makes sure that a dataset's workflow runs, and knows what the database now says.
+func wakePublication(ctx workflow.Context, id uuid.UUID) error {
+	for {
+		started, err := startChild(ctx, PublicationWorkflowID(id), PublicationSummary, PublicationWorkflow, id)
+		if started || err != nil {
+			return err
+		}
+		if workflow.SignalExternalWorkflow(ctx, PublicationWorkflowID(id), "", SignalPublicationChanged, nil).Get(ctx, nil) == nil {
+			return nil
+		}
+		// That run has ended in between.
+		if err := workflow.Sleep(ctx, time.Second); err != nil {
+			return err
+		}
+	}
+}

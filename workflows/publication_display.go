@@ -1,0 +1,32 @@
+package workflows
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/models"
+)
+
+// writeStanding says what is special about how a dataset is, or will be, published.
+func writeStanding(b *strings.Builder, p models.Publication) {
+	note := func(when bool, format string, args ...any) {
+		if when {
+			fmt.Fprintf(b, format+"\n\n", args...)
+		}
+	}
+	if w := p.Withdrawal; w != nil {
+		note(true, "**Withdrawn** on %s: %s", w.Date.Day(), markdown(w.Reason))
+	}
+	note(p.EmbargoUntil != 0, "**Embargo** until %s.", p.EmbargoUntil.Day())
+	note(p.Previous != "", "**New version** of %s.", markdown(p.Previous))
+	note(p.Correction != uuid.Nil, "**Correction** `%s` waits for a curator. The review page shows what it changes.", p.Correction)
+	note(p.RegistrarError != "", "**The registrar refuses a change:** %s", markdown(p.RegistrarError))
+	if v := p.Verification; v != nil {
+		note(v.Passed, "**Verified** on %s.", v.Date.Day())
+		for _, point := range v.Checks {
+			note(point.Verdict == models.CheckFailed, "**Verification failed**, %s: %s", point.Check, markdown(point.Detail))
+		}
+	}
+}

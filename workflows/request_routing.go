@@ -1,0 +1,60 @@
+package workflows
+
+import (
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/activities"
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/strictjson"
+	"github.com/pidflow/pidflow/models"
+)
+
+// decides reports whether a message ends the review.
+func decides(m Message) bool {
+	return m.Update() == UpdateMint || m.Update() == UpdateDecline || m.Update() == UpdateCancel
+}
+
+// Admissible says why a stored request cannot take a message now, or returns nil.
+func Admissible(m Message, r models.Request) error {
+	switch {
+	case ForPublication(m):
+		return activities.Unpublished(r.Outcome)
+	case decides(m):
+		return activities.Undecided(r.Stage, r.Outcome, r.PermanentID())
+	}
+	return nil
+}
+
+// OrderKey returns the key under which the database records the update with that ID.
+func OrderKey(updateID string) string { return "order/" + updateID }
+
+// CuratorMessage reads a payload that a curator typed for one of a workflow's updates.
+func CuratorMessage(workflowID, update string, payload []byte) (Message, error) {
+	var offered []Message
+	if _, isRequest := RequestOf(workflowID); isRequest {
+		offered = []Message{&SetStatus{}, &Mint{}, &Decline{}, &Cancel{}, &Assign{}, &Waive{}, &Reserve{}, &Embargo{}}
+	} else if strings.HasPrefix(workflowID, publicationPrefix) {
+		offered = []Message{&Withdraw{}, &Reinstate{}, &MoveEmbargo{}, &ApproveCorrection{}, &RejectCorrection{}, &Verify{}}
+	} else {
+		return nil, problem.New("update", "only a request or a published dataset takes updates from here")
+	}
+	var names []string
+	for _, m := range offered {
+		if names = append(names, m.Update()); m.Update() != update {
+			continue
+		}
+		if err := strictjson.Decode(payload, m); err != nil {
+			return nil, err
+		}
+		return m, m.Check().Err()
+	}
+	return nil, problem.New("update", "here curators send one of %s; to comment on a request, use set-status", strings.Join(names, ", "))
+}
+
+// RequestOf reverses RequestWorkflowID.
+func RequestOf(workflowID string) (uuid.UUID, bool) {
+	id, err := uuid.Parse(strings.TrimPrefix(workflowID, requestPrefix))
+	return id, err == nil && RequestWorkflowID(id) == workflowID
+}
