@@ -54,7 +54,7 @@ func TestABackupRestoredElsewhereFinishesItsRequests(t *testing.T) {
 
 	site.Restart()
 	assert.Equal(t, published.PermanentID, requirePublished(t, site, ezid, published.ID).PermanentID)
-	assert.True(t, hasEvent(requirePublished(t, site, ezid, minting.ID), "resumed"))
+	assert.True(t, wasResumed(requirePublished(t, site, ezid, minting.ID)))
 	assert.Equal(t, http.StatusNotFound, site.Anonymous.Get("/id/"+mintedSince).Status)
 	site.Grace.Mint(waiting.ID).OK()
 	assert.Equal(t, mintedSince, requirePublished(t, site, ezid, waiting.ID).PermanentID)

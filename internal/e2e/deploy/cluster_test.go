@@ -58,8 +58,8 @@ func isOneSite(t *testing.T, c *harness.Cluster, ezid harness.EZID) {
 		spared, r := c.Ada.In(t).Staged("barley", models.ARK), c.Ada.In(t).Staged("rye", models.ARK)
 		mintUnwatched(t, c, ezid, r.ID)
 		require.NoError(t, c.Engine().TerminateWorkflow(t.Context(), workflows.RequestWorkflowID(r.ID), "", "by mistake"))
-		assert.True(t, hasEvent(requirePublished(t, c.Site, ezid, r.ID), "resumed"))
-		assert.False(t, hasEvent(c.Grace.In(t).Details(spared.ID), "resumed"))
+		assert.True(t, wasResumed(requirePublished(t, c.Site, ezid, r.ID)))
+		assert.False(t, wasResumed(c.Grace.In(t).Details(spared.ID)))
 		ezid.Release()
 	})
 
@@ -160,7 +160,7 @@ func outlivesItsServices(t *testing.T, c *harness.Cluster, ezid harness.EZID) {
 	c.LoseEngineData()
 	c.Mail.Restart()
 	worker.Restart()
-	assert.True(t, hasEvent(requirePublished(t, c.Site, ezid, r.ID), "resumed"))
+	assert.True(t, wasResumed(requirePublished(t, c.Site, ezid, r.ID)))
 	awaitAllMail(t, c.Site, r.ID)
 	assert.NotContains(t, api.Output()+worker.Output(), c.Postgres.Password)
 }

@@ -80,8 +80,8 @@ func requirePublished(t *testing.T, site *harness.Site, ezid harness.EZID, id uu
 	return r
 }
 
-func hasEvent(r client.Request, kind string) bool {
-	return slices.ContainsFunc(r.Events, func(e models.Event) bool { return e.Kind == kind })
+func wasResumed(r client.Request) bool {
+	return slices.ContainsFunc(r.Events, func(e models.Event) bool { return e.Kind == "resumed" })
 }
 
 func awaitReadiness(t *testing.T, caller harness.Caller, status int, parts ...*harness.Part) {

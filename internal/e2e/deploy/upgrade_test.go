@@ -60,7 +60,7 @@ func finishDataFolder(t *testing.T, archive string) {
 
 	site.Grace.Mint(ids["waiting"]).OK()
 	for _, name := range []string{"published", "minting", "waiting"} {
-		assert.False(t, hasEvent(requirePublished(t, site, ezid, ids[name]), "resumed"), "%s should go on from the engine's files", name)
+		assert.False(t, wasResumed(requirePublished(t, site, ezid, ids[name])), "%s should go on from the engine's files", name)
 	}
 	awaitAllMail(t, site, ids["minting"], ids["waiting"])
 	site.Grace.Post(harness.Admin(ids["published"], "/status"), `{"comments": "Still here after the upgrade."}`).OK()

@@ -179,7 +179,8 @@ func temporalBinary(root string) (string, error) {
 func balance(t testing.TB, apis []*Part) string {
 	var turn atomic.Int64
 	dial := func(ctx context.Context, network, _ string) (conn net.Conn, err error) {
-		first, err := int(turn.Add(1)), error(net.ErrClosed)
+		first := int(turn.Add(1))
+		err = net.ErrClosed
 		for i := 0; i < len(apis) && err != nil; i++ {
 			conn, err = new(net.Dialer).DialContext(ctx, network, apis[(first+i)%len(apis)].Address)
 		}
