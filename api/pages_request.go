@@ -140,6 +140,8 @@ func (s *server) requestPage(c echo.Context, form postedForm) error {
 	if view.Done = requesterActions()[c.QueryParam("done")].done; c.QueryParam("done") == "submit" {
 		view.Done = "Your request has been submitted. You will get an email when a curator answers."
 	}
-	view.NewLink, _ = c.Get(newLinkKey).(string)
+	if link, made := c.Get(newLinkKey).(string); made {
+		view.NewLink, view.Done = link, ""
+	}
 	return s.render(c, form.status(), "request", view)
 }
