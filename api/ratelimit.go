@@ -105,24 +105,29 @@ func writes(r *http.Request) bool {
 func (s *server) limitRefused(next echo.HandlerFunc) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		err := next(c)
-		refusal, refused := problem.AsRefusal(err)
-		if !refused || refusal.Code != problem.NotAuthorized {
+		if refusal, refused := problem.AsRefusal(err); !refused || refusal.Code != problem.NotAuthorized {
 			return err
 		}
-		var counted error
-		if r := c.Request(); r.Header.Get(echo.HeaderAuthorization) != "" || strings.HasPrefix(r.URL.Path, "/signin/") {
-			counted = s.countFailedSignIn(c)
-		} else if writes(r) {
-			counted = s.countAnonymousWrite(c)
-		}
-		if tooMany, past := problem.AsRefusal(counted); past {
-			return problem.Refuse(tooMany.Code, "%s %s", refusal.Reason, tooMany.Reason)
-		}
-		if counted != nil {
-			s.Log.WarnContext(c.Request().Context(), "could not count a refused call", "error", counted)
+		switch r := c.Request(); {
+		case r.Header.Get(echo.HeaderAuthorization) != "" || strings.HasPrefix(r.URL.Path, "/signin/"):
+			return s.withCount(c, err, s.countFailedSignIn)
+		case writes(r):
+			return s.withCount(c, err, s.countAnonymousWrite)
 		}
 		return err
 	}
+}
+
+// withCount counts a refusal, and returns it: as it is, or as a 429 once there have been too many.
+func (s *server) withCount(c echo.Context, refusal error, count func(echo.Context) error) error {
+	err := count(c)
+	if tooMany, past := problem.AsRefusal(err); past {
+		return problem.Refuse(tooMany.Code, "%v %v", refusal, tooMany)
+	}
+	if err != nil {
+		s.Log.WarnContext(c.Request().Context(), "could not count a refused call", "error", err)
+	}
+	return refusal
 }
 
 // limitedStore counts the bad secrets and tokens sent to ORCID's notification API, which writes its own refusals.

@@ -123,6 +123,7 @@ func (s *server) sharedBy(c echo.Context) (sh shared, err error) {
 	}
 	if errors.Is(err, models.ErrNotFound) || err == nil && (!sh.Works() || !sh.request.Stage.InReview()) {
 		err = problem.Refuse(problem.NotFound, "This link does not work: it has expired or been revoked, or the dataset is no longer in review. Ask whoever gave it to you.")
+		return sh, s.withCount(c, err, s.countFailedSignIn)
 	}
 	return sh, err
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
 	"os"
@@ -72,14 +71,4 @@ func connect(ctx context.Context, cmd *cobra.Command, t terminal) (*remote, erro
 		return nil, problem.New("PIDFLOW_URL", "%s cannot be reached (%v); set this to the site's address, or try again later", r.URL, failed.Err)
 	}
 	return r, err
-}
-
-// takes accepts between least and most arguments, and otherwise shows how the command is used.
-func takes(least, most int) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		if len(args) < least || len(args) > most {
-			return fmt.Errorf("usage: %s\nPut quotes around text with spaces. For examples, run: %s --help", cmd.UseLine(), cmd.CommandPath())
-		}
-		return nil
-	}
 }

@@ -101,7 +101,8 @@ func (w *world) try(t *testing.T, row call, method string) {
 			reply := w.send(t, i, method, path, body)
 			assert.Equal(t, row.want[i], reply.Status, "%s as %s: %.300s", method, role, reply.Body)
 			assertInert(t, path, reply)
-			if i < 2 { // Neither of these may see anything of an unpublished folder, even in a list or a refusal.
+			// Without a reviewers' link, neither of the first two may see anything of an unpublished folder, even in a list or a refusal.
+			if i < 2 && !strings.Contains(row.with, "{secret}") {
 				assert.NotContains(t, reply.Body, private, role)
 			}
 			if !allowed {
@@ -128,7 +129,7 @@ func (w *world) address(t *testing.T, row call) string {
 // isPage reports whether a path is for browsers and crawlers, and so is not in the OpenAPI document.
 func isPage(path string) bool {
 	first, _, _ := strings.Cut(path[1:], "/")
-	return slices.Contains([]string{"", "app", "signin", "signout", "static", "datasets", "id", "robots.txt", "sitemap.xml", "orcid", "temporal", "sandbox"}, first)
+	return slices.Contains([]string{"", "app", "signin", "signout", "static", "datasets", "id", "preview", "robots.txt", "sitemap.xml", "orcid", "temporal", "sandbox"}, first)
 }
 
 // send calls a page as a signed-in browser would, and all else with a token.

@@ -50,8 +50,9 @@ func assertInert(t *testing.T, path string, reply harness.Reply) {
 
 func uploadsNeverRun(t *testing.T, w *world) {
 	public, landing := harness.InFolder(w.minted.Folder.ID, "/files/"), "/id/"+w.minted.PermanentID
+	preview := w.fill(t, "/preview/{secret}")
 	files := []string{public + "page.html", public + "figure.svg", "/terrain" + public + "page.html", public + "figure.svg?inline=true",
-		harness.InFolder(w.staged.Folder.ID, "/files/page.html")}
+		harness.InFolder(w.staged.Folder.ID, "/files/page.html"), preview + "/files/page.html", preview + "/files/figure.svg"}
 	grace := w.Grace.In(t)
 	for _, path := range files {
 		for _, headers := range [][]string{{"Accept", browserAccepts}, {"Accept", "image/svg+xml"}, {"Range", "bytes=0-"}, {"Range", "bytes=0-9,10-"}} {
@@ -75,7 +76,7 @@ func uploadsNeverRun(t *testing.T, w *world) {
 			return result
 		}
 		browsertest.Open(ctx, t, strings.TrimSpace(w.Run("user", "link", "grace").Stdout)+"?next=/datasets")
-		for _, page := range []string{landing, "/app/review/" + w.staged.ID.String(), "/app/folders/" + w.staged.Folder.ID.String() + "/metadata"} {
+		for _, page := range []string{landing, preview, "/app/review/" + w.staged.ID.String(), "/app/folders/" + w.staged.Folder.ID.String() + "/metadata"} {
 			browsertest.Open(ctx, t, w.URL+page)
 		}
 		// Pages may load the site's own scripts, and an uploaded one must not pass for that.

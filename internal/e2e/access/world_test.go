@@ -1,6 +1,7 @@
 package access_test
 
 import (
+	"crypto/rand"
 	"fmt"
 	"maps"
 	"net/http"
@@ -53,10 +54,15 @@ func newWorld(t *testing.T, s *harness.Site) *world {
 		harness.AVU("creator", "Oz, Olive", harness.AVU("nameIdentifier", ownersORCID, harness.AVU("nameIdentifierScheme", "ORCID"))),
 		harness.AVU("relatedIdentifier", "https://github.com/example/tides", harness.AVU("relatedIdentifierType", "URL"),
 			harness.AVU("relationType", "Cites"), harness.AVU("resourceTypeGeneral", "Software")))))
+	const embargo = `{"until": "2099-01-01"}`
+	closed := w.submit(t, w.folder(t, "closed"))
+	w.owner.Post(harness.Own(closed.ID, "/embargo"), embargo).OK()
+	closed = w.publish(t, closed)
 	w.fixtures = map[string]string{
 		"{home}": w.home.ID.String(), "{staged}": w.staged.Folder.ID.String(), "{public}": w.minted.Folder.ID.String(),
 		"{request}": w.staged.ID.String(), "{minted}": w.minted.ID.String(), "{identifier}": w.minted.PermanentID,
 		"{orcid}": ownersORCID, "{metadata}": harness.Metadata(private + script), "{announcement}": w.announcement(t), "{received}": w.receive(t),
+		"{embargo}": embargo, "{embargoed}": closed.Folder.ID.String(), "{embargoed-identifier}": closed.PermanentID, "{secret}": path.Base(w.share(t).URL),
 		"{mention}": firstID(t, s.Grace, "/admin/mentions"), "{notification}": firstID(t, w.owner, "/me/notifications"),
 	}
 	return w
@@ -82,6 +88,13 @@ func (w *world) submit(t *testing.T, f client.Folder) client.Request {
 func (w *world) publish(t *testing.T, r client.Request) client.Request {
 	w.Grace.In(t).Mint(r.ID).OK()
 	return w.Grace.In(t).AwaitStage(r.ID, models.Archived)
+}
+
+// made is what a reply says of a new reviewers' link or correction.
+type made struct{ ID, URL string }
+
+func (w *world) share(t *testing.T) made {
+	return harness.As[made](w.owner.In(t).Post(harness.Own(w.staged.ID, "/review-links"), "{}"))
 }
 
 func (w *world) announcement(t *testing.T) string {
@@ -142,6 +155,12 @@ func (w *world) fresh(t *testing.T, name string) string {
 		return w.submit(t, w.folder(t, "spare")).ID.String()
 	case "{new-received}":
 		return w.receive(t)
+	case "{new-link}":
+		return w.share(t).ID
+	case "{new-record}":
+		return harness.Metadata(rand.Text() + script)
+	case "{new-correction}":
+		return harness.As[made](w.owner.In(t).Post(harness.Own(w.minted.ID, "/corrections"), w.fresh(t, "{new-record}"))).ID
 	case "{new-file}":
 		for _, f := range []client.Folder{w.home, w.staged.Folder} {
 			w.owner.In(t).Put(harness.InFolder(f.ID, "/files/spare.txt"), "spare").OK()

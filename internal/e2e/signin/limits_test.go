@@ -63,6 +63,7 @@ func failedSignIns(t *testing.T, w world) {
 	for _, way := range ways {
 		assertTooMany(t, way())
 	}
+	assertTooMany(t, w.with("").Get("/preview/pf_WRONG", from, crowded))
 	bad.Get("/me", from, "192.0.2.2").Refused(http.StatusUnauthorized, problem.NotAuthorized)
 
 	w.Ada.In(t).Get("/me", from, crowded).OK()

@@ -65,6 +65,9 @@ func noSecrets(t *testing.T, w world) {
 	})
 	grace := w.Grace.In(t)
 	r := w.Ada.In(t).Staged("refused", models.DOI)
+	shared := harness.As[struct{ URL string }](w.Ada.In(t).Post(harness.Own(r.ID, "/review-links"), "{}")).URL
+	require.Regexp(t, ownSecret, shared)
+	w.with("").Get(shared).OK()
 	replies := failed.Body + grace.Mint(r.ID).Body + grace.Get(harness.Admin(r.ID, "")).Body
 
 	// The engine's list lags, so wait for it to hold what the search must not miss.
@@ -92,7 +95,7 @@ func noSecrets(t *testing.T, w world) {
 		stored = append(stored, data...)
 	}
 	require.True(t, strings.Contains(string(stored), models.HashSecret(w.Ada.Token)))
-	for _, secret := range append(secrets, w.Ada.Token, w.Grace.Token) {
+	for _, secret := range append(secrets, w.Ada.Token, w.Grace.Token, ownSecret.FindString(shared)) {
 		assert.False(t, strings.Contains(string(stored), secret), "the database holds %s", secret)
 	}
 }
