@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -66,7 +67,7 @@ func noSecrets(t *testing.T, w world) {
 	grace := w.Grace.In(t)
 	r := w.Ada.In(t).Staged("refused", models.DOI)
 	shared := harness.As[struct{ URL string }](w.Ada.In(t).Post(harness.Own(r.ID, "/review-links"), "{}")).URL
-	require.Regexp(t, ownSecret, shared)
+	require.Regexp(t, `/preview/\w{26,}$`, shared)
 	w.with("").Get(shared).OK()
 	replies := failed.Body + grace.Mint(r.ID).Body + grace.Get(harness.Admin(r.ID, "")).Body
 
@@ -78,7 +79,7 @@ func noSecrets(t *testing.T, w world) {
 	})
 	require.Contains(t, w.Output(), "route=/signin/:token")
 	require.Contains(t, replies, "unauthorized")
-	secrets := append(w.realm.Secrets(), siteKey, "ezid-password", basic, cookie)
+	secrets := append(w.realm.Secrets(), siteKey, "ezid-password", basic, cookie, path.Base(shared))
 	for place, text := range map[string]string{"the log": w.Output(), "a reply": replies, "a history": histories, "the metrics": w.with("").Get("/metrics").OK().Body} {
 		assert.Empty(t, ownSecret.FindString(text), place)
 		for _, secret := range secrets {
@@ -95,7 +96,7 @@ func noSecrets(t *testing.T, w world) {
 		stored = append(stored, data...)
 	}
 	require.True(t, strings.Contains(string(stored), models.HashSecret(w.Ada.Token)))
-	for _, secret := range append(secrets, w.Ada.Token, w.Grace.Token, ownSecret.FindString(shared)) {
+	for _, secret := range append(secrets, w.Ada.Token, w.Grace.Token) {
 		assert.False(t, strings.Contains(string(stored), secret), "the database holds %s", secret)
 	}
 }
