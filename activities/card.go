@@ -122,7 +122,7 @@ func (a *Activities) addChecks(ctx context.Context, r models.Request, c *Card) e
 	for _, f := range report.Findings[:min(len(report.Findings), cardFindings)] {
 		c.Checks.Findings = append(c.Checks.Findings, checks.Finding{
 			Check: f.Check, Severity: f.Severity,
-			Place: models.Clip(f.Place, cardText/2), Message: models.Clip(f.Message, cardText), Fix: models.Clip(f.Fix, cardText),
+			Place: models.Clip(f.Where(), cardText/2), Message: models.Clip(f.Message, cardText), Fix: models.Clip(f.Fix, cardText),
 		})
 	}
 	if !r.Stage.InReview() {

@@ -51,7 +51,9 @@ func newShelf(t testing.TB) shelf {
 	return s
 }
 
-func (s shelf) publish(name string, files, creators int) models.Request {
+// publish puts the dataset 10.1234/A on the shelf.
+func (s shelf) publish(files, creators int) models.Request {
+	const name = "A"
 	ctx := s.t.Context()
 	f, err := s.DB.AddHomeFolder(ctx, "ada", name)
 	require.NoError(s.t, err)
@@ -116,7 +118,7 @@ func (s shelf) page(path string) string {
 
 func TestClosedFilesShowNowhere(t *testing.T) {
 	s := newShelf(t)
-	r := s.publish("A", 2, 1)
+	r := s.publish(2, 1)
 	for _, trace := range []string{"plot-000001.csv", "What the files hold", "format=bag"} {
 		assert.Contains(t, s.page("/id/10.1234/A"), trace)
 	}
@@ -135,14 +137,14 @@ func TestClosedFilesShowNowhere(t *testing.T) {
 
 func TestTheRecordShowsWithoutItsManifest(t *testing.T) {
 	s := newShelf(t)
-	require.NoError(t, os.Remove(s.Folders.SealedManifest(s.publish("A", 2, 1).ID)))
+	require.NoError(t, os.Remove(s.Folders.SealedManifest(s.publish(2, 1).ID)))
 	assert.Regexp(t, `(?s)Maize heights.*The files cannot be listed`, s.page("/id/10.1234/A"))
 	assert.Equal(t, http.StatusServiceUnavailable, s.get("/id/10.1234/A?format=bag").Code)
 }
 
 func TestAViewLastsUntilItsRequestChanges(t *testing.T) {
 	s := newShelf(t)
-	r := s.publish("A", 1, 1)
+	r := s.publish(1, 1)
 	assert.NotContains(t, s.page("/id/10.1234/A"), "noindex")
 	s.describe(r, "Corrected", 1)
 	assert.Contains(t, s.page("/id/10.1234/A"), "Maize heights")
@@ -163,7 +165,7 @@ func TestTheLeastUsedViewGoesFirst(t *testing.T) {
 
 func TestALargeDatasetIsPaged(t *testing.T) {
 	s := newShelf(t)
-	s.publish("A", 230, 450)
+	s.publish(230, 450)
 	reply := s.get("/id/10.1234/A")
 	assert.Less(t, len(reply.Header().Get("Link")), linkBudget)
 	assert.Regexp(t, `(?s)All 450 creators.*plot-000025.csv.*1–25 of 230.*What the files hold`, reply.Body.String())
@@ -181,7 +183,7 @@ func TestALargeDatasetIsPaged(t *testing.T) {
 
 func TestALargeSitemapHasAnIndex(t *testing.T) {
 	s := newShelf(t)
-	s.publish("A", 1, 1)
+	s.publish(1, 1)
 	s.fill(sitemapSize)
 	assert.Regexp(t, `<sitemapindex xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">.*part=1.*part=2</loc></sitemap></sitemapindex>`, s.page("/sitemap.xml"))
 	first := s.page("/sitemap.xml?part=1")
@@ -211,7 +213,7 @@ func BenchmarkLandingPage(b *testing.B) {
 	for _, size := range []struct{ requests, files, creators int }{{1000, 10, 2}, {100_000, 10, 2}, {1000, 100_000, 2}, {1000, 10, 5000}} {
 		b.Run(fmt.Sprintf("requests=%d,files=%d,creators=%d", size.requests, size.files, size.creators), func(b *testing.B) {
 			s := newShelf(b)
-			s.publish("A", size.files, size.creators)
+			s.publish(size.files, size.creators)
 			s.fill(size.requests - 1)
 			s.page("/id/10.1234/A")
 			first := b.Elapsed()

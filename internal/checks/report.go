@@ -36,6 +36,14 @@ type Finding struct {
 	Waived  *Waiver `json:"waived,omitempty"`
 }
 
+// Where is Place as a sentence can hold it.
+func (f Finding) Where() string {
+	if f.Place == "." {
+		return "the folder"
+	}
+	return f.Place
+}
+
 // InMetadata reports whether Place is a metadata field, and not a path.
 func (f Finding) InMetadata() bool {
 	switch f.Check {

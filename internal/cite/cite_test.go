@@ -163,7 +163,7 @@ func TestDataCiteJSONLosesNothing(t *testing.T) {
 		require.NoError(t, err)
 		record, _, err := datacite.ParseXML(source)
 		require.NoError(t, err)
-		record.Normalize()
+		_ = record.Normalize() // Warnings change nothing.
 		for i := range record.Descriptions {
 			record.Descriptions[i].Breaks = "" // JSON has only one kind of line break.
 		}

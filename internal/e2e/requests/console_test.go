@@ -60,7 +60,7 @@ func TestACuratorMintsInTheTemporalWebUI(t *testing.T) {
 	browsertest.OpenWorkflow(ctx, t, id)
 	details := browsertest.UserMetadata(ctx, t, "Heights of maize")
 	browsertest.Screenshot(ctx, t, "temporal-details")
-	for _, want := range []string{"DOI for maize, requested by ada", "Ng, Ada; [Li](https://example.org) | *Bo*", "2 files", "Waiting for a curator", "Submitted", "Next:"} {
+	for _, want := range []string{"DOI for maize, requested by ada", "Ng, Ada; [Li](https://example.org) | *Bo*", "2 files", "Waiting for a curator", "warning, the folder: ", "Submitted", "Next:"} {
 		assert.Contains(t, details, want)
 	}
 
