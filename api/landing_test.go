@@ -98,7 +98,8 @@ func (s shelf) fill(count int) {
 			SELECT r.* FROM n, (SELECT * FROM requests LIMIT 1) AS r;
 		UPDATE copies SET id = printf('00000000-0000-0000-0000-%%012d', rowid), folder_id = rowid, name = '10.1234/N' || rowid;
 		INSERT INTO requests SELECT * FROM copies;
-		INSERT INTO datasets SELECT rowid, id, name, rowid = 2, 'Title', 'Byline', '2024', 'Summary', 1710000000000 FROM copies;
+		INSERT INTO datasets (number, request_id, name, test, title, byline, year, summary, modified)
+			SELECT rowid, id, name, rowid = 2, 'Title', 'Byline', '2024', 'Summary', 1710000000000 FROM copies;
 		UPDATE dataset_count SET total = %[1]d`, count))
 	require.NoError(s.t, err)
 }

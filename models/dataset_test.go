@@ -88,7 +88,8 @@ func BenchmarkDatasets(b *testing.B) {
 				defer db.Close()
 				requestsToList(b, db, count)
 				require.NoError(b, db.gorm.Exec(fmt.Sprintf(`
-					INSERT INTO datasets SELECT version, id, id, false, 'Title', '', '', '', 0 FROM requests WHERE version > 0 ORDER BY version;
+					INSERT INTO datasets (number, request_id, name, test, title, byline, year, summary, modified)
+						SELECT version, id, id, false, 'Title', '', '', '', 0 FROM requests WHERE version > 0 ORDER BY version;
 					INSERT INTO dataset_words SELECT 'all', number FROM datasets UNION ALL SELECT '' || number, number FROM datasets
 						UNION ALL SELECT CASE number %% 2 WHEN 0 THEN 'even' ELSE 'odd' END, number FROM datasets;
 					UPDATE dataset_count SET total = %d; ANALYZE`, count)).Error)
