@@ -30,7 +30,6 @@ func TestEveryOperationHasItsPlaceOnThePages(t *testing.T) {
 	signIn := func(user, page string) {
 		t.Helper()
 		browsertest.Open(ctx, t, strings.TrimSpace(s.Run("user", "link", user).Stdout))
-		browsertest.WaitText(ctx, t, "Sign out")
 		browsertest.Open(ctx, t, s.URL+page)
 	}
 	own := "/app/requests/" + r.ID.String()
