@@ -6,8 +6,6 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/stretchr/testify/assert"
-
 	"github.com/pidflow/pidflow/internal/registrar/registrartest"
 )
 
@@ -41,12 +39,12 @@ func (w *world) faultKinds() []fault {
 	if w.server != nil {
 		return append(kinds,
 			fault{"server killed", 10, w.counted(killOne(w.server))},
-			fault{"server frozen", 1, w.counted(w.freezeOne(w.server))})
+			fault{"server frozen", 1, w.counted(w.freezeOne(0.6, w.server))})
 	}
 	return append(kinds,
 		fault{"API killed", 8, w.counted(killOne(w.apis...))},
 		fault{"worker killed", 8, w.counted(killOne(w.workers...))},
-		fault{"worker frozen", 2, w.counted(w.freezeOne(w.workers...))},
+		fault{"worker frozen", 3, w.counted(w.freezeOne(1.1, w.workers...))},
 		fault{"PostgreSQL crashes", 2, w.counted(killOne(w.postgres))},
 		fault{"Temporal killed", 2, w.counted(killOne(w.temporal))})
 }
@@ -74,18 +72,20 @@ func killOne(victims ...*service) mishap {
 }
 
 // freezeOne stops a process as a stalled machine would. In a full run that outlasts the engine's patience,
-// so the process wakes in the middle of work that has since been given to another.
-func (w *world) freezeOne(victims ...*service) mishap {
+// so the process wakes just before effects of work that has since been given to another.
+func (w *world) freezeOne(share float64, victims ...*service) mishap {
 	return func(ctx context.Context, chance float64) {
 		s := victims[int(chance*1000)%len(victims)]
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		if s.part.Exited() {
+		if s.part.Exited() { // Its ID may be another's by now.
 			s.part.Launch()
 		}
-		assert.NoError(w.t, syscall.Kill(s.part.PID(), syscall.SIGSTOP))
-		pause(ctx, outage(0.7))
-		assert.NoError(w.t, syscall.Kill(s.part.PID(), syscall.SIGCONT))
+		stalled := w.trap.stall(ctx, s.part.PID(), outage(0.15))
+		_ = syscall.Kill(s.part.PID(), syscall.SIGSTOP) // It may have failed to start.
+		pause(ctx, outage(share))
+		release(stalled)
+		_ = syscall.Kill(s.part.PID(), syscall.SIGCONT)
 	}
 }
 

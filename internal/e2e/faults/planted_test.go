@@ -59,12 +59,10 @@ func checkerCatchesPlants(s scene) {
 		}},
 	} {
 		s.t.Run(plant.name, func(t *testing.T) {
-			broken := func() int {
-				return len(slices.DeleteFunc(s.check(t.Context(), datasets...), func(v violation) bool { return v.rule != plant.broken }))
-			}
-			before := broken()
+			before := s.check(t.Context(), datasets...)
 			require.NoError(t, plant.damage())
-			assert.Greater(t, broken(), before)
+			after := s.check(t.Context(), datasets...)
+			assert.True(t, slices.ContainsFunc(after, func(v violation) bool { return v.rule == plant.broken && !slices.Contains(before, v) }), "%v", after)
 		})
 	}
 }

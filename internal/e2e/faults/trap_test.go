@@ -29,6 +29,10 @@ type trap struct {
 	// rule runs under mu.
 	rule func(point string) bool
 	held []caught
+	// stalling holds, for each process that is about to be frozen, the activities that were stopped before an effect.
+	stalling map[int][]caught
+	// stalled holds the points at which that has been done.
+	stalled map[string]bool
 }
 
 // caught is one goroutine of a process, standing at a point.
@@ -40,7 +44,7 @@ type caught struct {
 func newTrap(t *testing.T) *trap {
 	dir, err := os.MkdirTemp("", "trap") // A socket's path must be shorter than a test's own folder's.
 	require.NoError(t, err)
-	tr := &trap{socket: filepath.Join(dir, "socket")}
+	tr := &trap{socket: filepath.Join(dir, "socket"), stalling: map[int][]caught{}, stalled: map[string]bool{}}
 	listener, err := net.Listen("unix", tr.socket)
 	require.NoError(t, err)
 	t.Cleanup(func() {
@@ -64,11 +68,29 @@ func (tr *trap) hear(conn net.Conn) {
 	pid, _ := strconv.Atoi(number)
 	tr.mu.Lock()
 	defer tr.mu.Unlock()
-	if err == nil && tr.rule != nil && tr.rule(point) {
+	_, stalling := tr.stalling[pid]
+	switch {
+	case err == nil && tr.rule != nil && tr.rule(point):
 		tr.held = append(tr.held, caught{pid, conn})
-	} else {
+	case stalling && !tr.stalled[point] && beforeAnActivitysEffect.MatchString(point):
+		tr.stalled[point], tr.stalling[pid] = true, append(tr.stalling[pid], caught{pid, conn})
+	default:
 		conn.Close()
 	}
+}
+
+var beforeAnActivitysEffect = regexp.MustCompile(`^before .* in activities\.`)
+
+// stall stops, for a while, each of a process's activities that reaches a point where none was stopped before.
+func (tr *trap) stall(ctx context.Context, pid int, while time.Duration) []caught {
+	tr.mu.Lock()
+	tr.stalling[pid] = nil
+	tr.mu.Unlock()
+	pause(ctx, while)
+	tr.mu.Lock()
+	defer tr.mu.Unlock()
+	defer delete(tr.stalling, pid)
+	return tr.stalling[pid]
 }
 
 func (tr *trap) setRule(rule func(point string) bool) {
