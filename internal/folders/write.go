@@ -24,6 +24,11 @@ type Change struct {
 
 // write runs a change while no mint or move can begin, if the user may write.
 func (s *Service) write(ctx context.Context, user models.User, f models.Folder, change func(tx *models.DB, f *models.Folder) error) (c Change, err error) {
+	lock, err := s.share(ctx, user, f.ID)
+	if err != nil {
+		return c, err
+	}
+	defer lock.Close()
 	c.Folder, err = s.DB.ChangeFolder(ctx, f.ID, func(tx *models.DB, f *models.Folder) error {
 		if err := Writable(*f, user); err != nil {
 			return err

@@ -1,0 +1,51 @@
+package folders
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+	"github.com/google/uuid"
+
+	"github.com/pidflow/pidflow/models"
+)
+
+// Neither the database nor the engine can stop a stalled process from changing the disk later: a row lock ends with
+// its connection, and an attempt that has timed out runs on. A lock on a file ends only with the work or the process.
+// So whoever changes a folder takes its lock first, and only then asks the database whether the change is still wanted.
+
+const lockPoll = 10 * time.Millisecond
+
+func (s *Service) lockOf(folder uuid.UUID) (*flock.Flock, error) {
+	dir := filepath.Join(s.Records, "locks")
+	// NFS locks only a file that is open for writing.
+	return flock.New(filepath.Join(dir, folder.String()), flock.SetFlag(os.O_CREATE|os.O_RDWR)), os.MkdirAll(dir, 0o700)
+}
+
+// Hold waits until nobody is writing to a folder or holding it, and keeps them out until release is called.
+// It is for moves, seals and changes of access.
+func (s *Service) Hold(ctx context.Context, folder uuid.UUID) (release func(), err error) {
+	lock, err := s.lockOf(folder)
+	if err == nil {
+		_, err = lock.TryLockContext(ctx, lockPoll)
+	}
+	return func() { lock.Close() }, err
+}
+
+// share takes a folder's lock beside other writers. It does not wait for a hold that has closed the folder to the user.
+func (s *Service) share(ctx context.Context, user models.User, folder uuid.UUID) (*flock.Flock, error) {
+	lock, err := s.lockOf(folder)
+	for ; err == nil; time.Sleep(lockPoll) {
+		var shared bool
+		if shared, err = lock.TryRLock(); shared || err != nil {
+			break
+		}
+		var f models.Folder
+		if f, err = s.DB.Folder(ctx, folder); err == nil {
+			err = Writable(f, user)
+		}
+	}
+	return lock, err
+}
