@@ -39,10 +39,12 @@ type grants struct {
 }
 
 func (d *dataset) grants() grants {
-	switch d.outcome {
-	case models.Minted:
+	switch {
+	case d.filesOpen():
 		return grants{"/curated/" + d.name, 0o755, models.Read, models.Own, models.Read}
-	case "":
+	case d.outcome == models.Minted:
+		return grants{"/curated/" + d.name, 0o700, models.Read, models.Own, models.NoAccess}
+	case d.outcome == "":
 		return grants{"/staging/" + d.name, 0o770, models.Write, models.Own, models.NoAccess}
 	}
 	return grants{"/home/" + d.owner.Name + "/" + d.name, 0o770, models.Own, models.NoAccess, models.NoAccess}

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/google/uuid"
@@ -57,34 +58,68 @@ func (c *checker) checkIdentifier(d *dataset, r client.Request) {
 		if candidate.status != reserved {
 			held, names = candidate, append(names, candidate.name)
 		} else if d.outcome != "" {
-			c.results.add("reservations left behind, which never resolve")
+			c.checkLeftover(d, r, candidate)
 		}
 	}
-	if !strings.EqualFold(strings.Join(names, " and "), d.identifier) || r.PermanentID != d.identifier || (len(names) == 1) != (d.outcome == models.Minted) {
+	switch {
+	case !strings.EqualFold(strings.Join(names, " and "), d.identifier), r.PermanentID != d.identifier, (len(names) == 1) != (d.outcome == models.Minted):
 		c.fail(oneIdentifier, d.name, "the curator was told %q, the request has %q, and the registrars have %q", d.identifier, r.PermanentID, names)
-	} else if d.outcome == models.Minted {
-		c.follow(d, r, held)
+	case d.outcome != models.Minted:
+	case d.reserved != "" && d.reserved != d.identifier:
+		c.fail(oneIdentifier, d.name, "%s was reserved, and %s was minted", d.reserved, d.identifier)
+	default:
+		c.checkRecord(d, held)
+		c.follow(d, held)
+	}
+}
+
+// checkLeftover excuses a reservation that the registrar refused to delete, or that a late call may have brought back.
+func (c *checker) checkLeftover(d *dataset, r client.Request, held record) {
+	c.results.add("reservations left behind, which never resolve")
+	kept := slices.ContainsFunc(r.Events, func(e models.Event) bool { return strings.Contains(e.Message, "could not be deleted") })
+	if !kept && !c.registrars.cameLate(held.name) {
+		c.fail(oneIdentifier, d.name, "it was %s, and %s is still reserved", d.outcome, held.name)
+	}
+}
+
+func (c *checker) checkRecord(d *dataset, held record) {
+	status, target := public, c.address+"/id/"+d.identifier
+	if d.withdrawal != "" {
+		status = unavailable
+	}
+	if held.status != status || held.target != target {
+		c.fail(resolves, d.name, "the registrar should have it %s at %s, and has it %s at %s", status, target, held.status, held.target)
+	}
+	wanted := []string{">" + d.title + "<"}
+	if d.previous != nil {
+		wanted = append(wanted, `"IsNewVersionOf"[^<]*>`+d.previous.identifier+"<")
+	}
+	if d.next != nil {
+		wanted = append(wanted, `"IsPreviousVersionOf"[^<]*>`+d.next.identifier+"<")
+	}
+	for _, pattern := range wanted {
+		if !regexp.MustCompile(pattern).MatchString(held.xml) {
+			c.fail(resolves, d.name, "the registrar's record lacks %s:\n%s", pattern, held.xml)
+		}
 	}
 }
 
 // follow goes where a reader would: to the resolver, the landing page, and each file.
-func (c *checker) follow(d *dataset, r client.Request, held record) {
-	if held.status != public || !strings.Contains(held.xml, ">"+d.title+"<") {
-		c.fail(resolves, d.name, "the registrar's record is %s, and should be public with the title %q:\n%s", held.status, d.title, held.xml)
-	}
+func (c *checker) follow(d *dataset, held record) {
 	redirect := httptest.NewRecorder()
 	held.resolver.ServeHTTP(redirect, httptest.NewRequest(http.MethodGet, "/"+held.name, nil))
-	target := redirect.Header().Get("Location")
-	if target != r.LandingPage {
-		c.fail(resolves, d.name, "the resolver answers %d %q, but the landing page is %s", redirect.Code, target, r.LandingPage)
-		return
+	status, text := http.StatusOK, d.title
+	if d.withdrawal != "" { // EZID's resolver then shows a tombstone of its own.
+		status, text = http.StatusGone, d.withdrawal
+	} else if target := redirect.Header().Get("Location"); target != held.target {
+		c.fail(resolves, d.name, "the resolver answers %d %q, but the target is %s", redirect.Code, target, held.target)
 	}
-	page := c.get(c.ctx, c.site.Anonymous, target)
-	if page.expect() != nil || !strings.Contains(page.body, d.title) || !strings.Contains(page.body, d.folder.String()+"/files/README.md") {
-		c.fail(resolves, d.name, "%s answers %d, without the title or a link to the files", target, page.status)
+	page := c.get(c.ctx, c.site.Anonymous, held.target)
+	if linked := strings.Contains(page.body, d.folder.String()+"/files/README.md"); page.status != status || !strings.Contains(page.body, text) || linked != d.filesOpen() {
+		c.fail(resolves, d.name, "%s should answer %d with %q, and link to the files only if they are open; it answers %d", held.target, status, text, page.status)
 	}
 	for path, content := range d.files {
-		if file := c.get(c.ctx, c.site.Anonymous, harness.InFolder(d.folder, "/files/"+path)); file.body != content {
+		if file := c.get(c.ctx, c.site.Anonymous, harness.InFolder(d.folder, "/files/"+path)); (file.body == content) != d.filesOpen() {
 			c.fail(resolves, d.name, "a reader asks for %s and gets %d %.200q", path, file.status, file.body)
 		}
 	}

@@ -53,11 +53,30 @@ func (c *checker) fail(r rule, about, format string, args ...any) {
 	c.violations = append(c.violations, violation{r, about, fmt.Sprintf(format, args...)})
 }
 
-// settled reports whether pidflow has nothing left to do for a request.
-func settled(r client.Request) bool {
-	checked := slices.ContainsFunc(r.Events, func(e models.Event) bool { return e.Kind == "checked" })
-	return (r.Stage == models.Archived || r.Stage.InReview() && checked) &&
-		!slices.ContainsFunc(r.Mails, func(m models.Mail) bool { return m.State == models.MailWaiting })
+// unfinished says what pidflow has yet to do for a request, or returns "".
+func (w *world) unfinished(d *dataset, r client.Request) string {
+	last := func(kinds ...string) (date models.Millis) {
+		for _, e := range r.Events {
+			if slices.Contains(kinds, e.Kind) {
+				date = e.Date
+			}
+		}
+		return date
+	}
+	switch {
+	case r.Stage != models.Archived && (!r.Stage.InReview() || last("checked") == 0):
+		return fmt.Sprintf("it is %s, waiting for %q", r.Stage, r.WaitingFor)
+	case slices.ContainsFunc(r.Mails, func(m models.Mail) bool { return m.State == models.MailWaiting }):
+		return "a mail is waiting"
+	case r.RegistrarBehind:
+		return "the registrar is behind: " + r.RegistrarError
+	case r.Embargoed && !d.embargoed:
+		return "its embargo has not ended"
+	case w.verifies && r.Outcome == models.Minted &&
+		last("verified", "verification-failed") <= last("minting", "withdraw", "reinstate", "embargo-ended", "approve-correction", "new-version", "verify"):
+		return "its last change has not been verified"
+	}
+	return ""
 }
 
 // settle gives the site time to finish by itself. What it has not finished by then is for check to report.
@@ -65,7 +84,7 @@ func (w *world) settle(ctx context.Context, datasets ...*dataset) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	for _, d := range datasets {
-		_, _ = w.watch(ctx, d, settled)
+		_, _ = w.watch(ctx, d, func(r client.Request) bool { return w.unfinished(d, r) == "" })
 	}
 }
 
@@ -138,14 +157,27 @@ func (c *checker) checkWorkflows() {
 	}
 }
 
+var countedEvents = map[string]string{
+	"withdraw": "withdrawals", "reinstate": "reinstatements", "approve-correction": "corrections", "embargo-ended": "embargoes ended",
+	"verified": "verifications passed", "fixity": "readings of a dataset's files that found no damage", "fixity-failed": "readings that found the planted damage",
+}
+
 func (c *checker) checkRequest(d *dataset, r client.Request) {
 	if d.outcome == "" {
 		c.results.add("requests left in review")
 	} else {
 		c.results.add("requests " + string(d.outcome))
 	}
-	if r.Outcome != d.outcome || !settled(r) {
-		c.fail(stuck, d.name, "it should be at rest with the outcome %q, but is %s with the outcome %q, waiting for %q", d.outcome, r.Stage, r.Outcome, r.WaitingFor)
+	if left := c.unfinished(d, r); r.Outcome != d.outcome || left != "" {
+		c.fail(stuck, d.name, "it should be at rest with the outcome %q, and has %q; %s", d.outcome, r.Outcome, left)
+	}
+	for _, e := range r.Events {
+		if name, counted := countedEvents[e.Kind]; counted {
+			c.results.add(name)
+		}
+		if (e.Kind == "fixity-failed" || e.Kind == "verification-failed") && !d.damaged {
+			c.fail(resolves, d.name, "pidflow itself reports: %s", e.Message)
+		}
 	}
 	statuses, comments := map[string]int{}, map[string]int{}
 	for _, entry := range r.History {

@@ -24,6 +24,14 @@ type dataset struct {
 	outcome models.Stage
 	// identifier is the one that a curator was told.
 	identifier string
+	// reserved is the identifier that the requester was told before the mint.
+	reserved  string
+	embargoed bool
+	// withdrawal is the reason, for as long as it is withdrawn.
+	withdrawal     string
+	previous, next *dataset
+	// damaged says that the test itself changed a published file for a while.
+	damaged bool
 	// obstructed says that the test itself put something in a move's way, which is a fair reason to fail.
 	obstructed bool
 	// comments must each be in the history once.
@@ -56,6 +64,10 @@ func (w *world) ledger() []*dataset {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	return slices.Clone(w.datasets)
+}
+
+func (d *dataset) filesOpen() bool {
+	return d.outcome == models.Minted && !d.embargoed && d.withdrawal == ""
 }
 
 func (d *dataset) email() string { return d.owner.Name + "@example.org" }

@@ -24,6 +24,8 @@ type registrars struct {
 
 	mu       sync.Mutex
 	episodes []episode
+	// lateCalls holds the path and body of each call that was delivered late.
+	lateCalls strings.Builder
 	// onPublish holds, by a dataset's name, the fate of the next call to publish it.
 	onPublish map[string]spoiler
 }
@@ -161,11 +163,18 @@ func (r *registrars) hang(c call, chance float64) registrartest.Fault {
 
 // late cuts the connection, and delivers the call after pidflow has had time to repeat it.
 func (r *registrars) late(c call, chance float64) registrartest.Fault {
+	r.lateCalls.WriteString(strings.ToLower(c.Path + c.Body)) // A spoiler runs under mu.
 	r.delayed.Go(func() {
 		time.Sleep(outage(0.1 + chance/2))
 		c.deliver()
 	})
 	return registrartest.DropRequest
+}
+
+func (r *registrars) cameLate(name string) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return strings.Contains(r.lateCalls.String(), strings.ToLower(name))
 }
 
 func (c call) deliver() *httptest.ResponseRecorder {

@@ -7,6 +7,7 @@ package faults_test
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -28,7 +29,7 @@ import (
 var (
 	modeFlag     = flag.String("mode", embedded, "embedded or cluster")
 	requestsFlag = flag.Int("requests", len(stories), "how many requests to make")
-	faultsFlag   = flag.Int("faults", 14, "how many faults to schedule, besides crash points and races")
+	faultsFlag   = flag.Int("faults", 16, "how many faults to schedule, besides crash points and races")
 	seedFlag     = flag.Uint64("seed", 1, "chooses each request's story, and the faults with their order and length")
 	crashesFlag  = flag.Int("crashes", 1, "the most crashes at crash points; -1 goes on until every point has had one")
 	outageFlag   = flag.Duration("outage", 2*time.Second, "the longest outage")
@@ -39,7 +40,7 @@ func TestNothingIsLostUnderFaults(t *testing.T) {
 	t.Parallel()
 	require.Contains(t, []string{embedded, cluster}, *modeFlag, "-mode")
 	require.Positive(t, min(*requestsFlag, *atOnceFlag, int(*outageFlag)), "-requests, -at-once and -outage must be above zero")
-	w := newWorld(t, *modeFlag)
+	w := newWorld(t, *modeFlag, true)
 	// An interrupt ends the run in order, so that no process or mount is left.
 	ctx, stop := signal.NotifyContext(t.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
@@ -50,7 +51,7 @@ func TestNothingIsLostUnderFaults(t *testing.T) {
 	plots := deal(random, stories, *requestsFlag, func(s story) int { return s.weight })
 	schedule := deal(random, w.faultKinds(), *faultsFlag, func(f fault) int { return f.weight })
 	endCrashes := w.crashAtEachPoint(*crashesFlag)
-	violations := w.playAll(ctx, plots, schedule, random)
+	violations := w.endure(ctx, plots, schedule, random)
 	w.settle(ctx, w.ledger()...)
 	points := endCrashes()
 	require.NoError(t, ctx.Err(), "the run was interrupted")
@@ -91,60 +92,77 @@ func deal[T any](random *rand.Rand, items []T, n int, weight func(T) int) []T {
 	return hand
 }
 
-// playAll plays the stories, and spreads the faults over them by progress, so that a slow machine gets the same mix.
-// It returns once every fault has happened and ended.
-func (w *world) playAll(ctx context.Context, plots []story, schedule []fault, random *rand.Rand) (violations []violation) {
-	var (
-		steps, done atomic.Int64
-		mu          sync.Mutex
-		people      sync.WaitGroup
-		trouble     sync.WaitGroup
-	)
-	play := func(d *dataset, plot story) {
-		for i, step := range plot.steps {
-			if err := w.take(ctx, step, d); err != nil {
-				done.Add(int64(len(plot.steps) - i))
-				mu.Lock()
-				defer mu.Unlock()
-				violations = append(violations, violation{stuck, d.name, fmt.Sprintf("step %d of %q: %v", i+1, plot.name, err)})
-				return
-			}
-			done.Add(1)
-		}
-	}
-	for _, plot := range plots {
-		steps.Add(int64(len(plot.steps)))
-	}
-	trouble.Go(func() {
-		for i, f := range schedule {
-			due := steps.Load() * 9 / 10 * int64(i+1) / int64(len(schedule))
-			await(ctx, func() bool { return done.Load() >= due })
-			chance := random.Float64()
-			trouble.Go(func() { f.inject(ctx, f.name, chance) })
+// endure plays the stories and then moves house, under the faults. It returns once every fault has happened and ended.
+func (w *world) endure(ctx context.Context, plots []story, schedule []fault, random *rand.Rand) (violations []violation) {
+	cut := len(schedule) - len(schedule)/16
+	w.spread(ctx, schedule[:cut], random, func(progress *atomic.Int64) { violations = w.playAll(ctx, plots, progress) })
+	w.spread(ctx, schedule[cut:], random, func(progress *atomic.Int64) {
+		if err := w.moveHouse(ctx, progress); err != nil {
+			violations = append(violations, violation{stuck, "the move to a new address", err.Error()})
 		}
 	})
-	types := []models.IdentifierType{models.DOI, models.ARK}
-	seats := make(chan struct{}, *atOnceFlag)
-	for i, plot := range plots {
-		seats <- struct{}{}
-		d := w.newDataset(types[i%2])
-		people.Go(func() {
-			play(d, plot)
-			<-seats
-		})
-		if (i+1)%100 == 0 {
-			w.t.Logf("%d requests begun, %d faults so far", i+1, w.faults.total())
-		}
-	}
-	people.Wait()
-	trouble.Wait()
 	// A registrar's fault needs a call to spoil.
-	for w.registrars.faultsWaiting() && ctx.Err() == nil && len(violations) == 0 {
-		play(w.newDataset(models.DOI), stories[0])
+	for w.registrars.faultsWaiting() && len(violations) == 0 {
+		violations = w.playAll(ctx, stories[:1], new(atomic.Int64))
 	}
 	w.registrars.delayed.Wait()
 	return violations
 }
+
+// spread injects faults while some work goes on. They follow its progress, in thousandths, so that a slow machine gets the same mix.
+func (w *world) spread(ctx context.Context, schedule []fault, random *rand.Rand, work func(progress *atomic.Int64)) {
+	var progress atomic.Int64
+	var all sync.WaitGroup
+	all.Go(func() { work(&progress) })
+	for i, f := range schedule {
+		await(ctx, func() bool { return progress.Load() >= int64(950*(i+1)/len(schedule)) })
+		chance := random.Float64()
+		all.Go(func() { f.inject(ctx, f.name, chance) })
+	}
+	all.Wait()
+}
+
+// playAll takes a new dataset through each story, DOIs and ARKs in turn.
+func (w *world) playAll(ctx context.Context, plots []story, progress *atomic.Int64) (violations []violation) {
+	var (
+		mu          sync.Mutex
+		steps, done int
+		people      sync.WaitGroup
+	)
+	for _, plot := range plots {
+		steps += len(plot.steps)
+	}
+	seats := make(chan struct{}, *atOnceFlag)
+	for i, plot := range plots {
+		seats <- struct{}{}
+		d := w.newDataset([]models.IdentifierType{models.DOI, models.ARK}[i%2])
+		people.Go(func() {
+			defer func() { <-seats }()
+			var err error
+			for n, step := range plot.steps {
+				if err == nil {
+					err = w.take(ctx, step, d)
+				}
+				mu.Lock()
+				done++
+				progress.Store(int64(1000 * done / steps))
+				if err != nil && !errors.Is(err, errGivenUp) {
+					violations = append(violations, violation{stuck, d.name, fmt.Sprintf("step %d of %q: %v", n+1, plot.name, err)})
+					w.t.Log(violations[len(violations)-1])
+					err = errGivenUp
+				}
+				mu.Unlock()
+			}
+		})
+		if (i+1)%50 == 0 {
+			w.t.Logf("%s: %d requests begun, %d faults so far", time.Now().Format(time.TimeOnly), i+1, w.faults.total())
+		}
+	}
+	people.Wait()
+	return violations
+}
+
+var errGivenUp = errors.New("an earlier step failed")
 
 // await returns when something is true, or the context ends.
 func await(ctx context.Context, happened func() bool) {

@@ -19,7 +19,7 @@ import (
 )
 
 // A step is something that people do with a dataset. It notes there what must be true from then on.
-// Nobody mends anything: the only order that is given a second time is a mint that the registrar refused.
+// Nobody mends anything: the only order that is given a second time is one that the registrar refused.
 type step func(w *world, ctx context.Context, d *dataset) error
 
 // story is the life of one request.
@@ -43,6 +43,17 @@ var stories = []story{
 	{"declined", 1, submitted((*world).decline)},
 	{"cancelled", 1, submitted((*world).cancel)},
 	{"left in review", 1, submitted((*world).askForChanges)},
+
+	{"reserved first", 1, submitted((*world).reserve, (*world).mint)},
+	{"reserved, then cancelled", 1, submitted((*world).reserve, (*world).cancel)},
+	{"under embargo", 1, submitted((*world).embargo, (*world).mint, (*world).rejectCorrection)},
+	{"an embargo runs out", 1, submitted((*world).embargo, (*world).mint, (*world).shortenEmbargo)},
+	{"an embargo is lifted", 1, submitted((*world).embargo, (*world).mint, (*world).liftEmbargo)},
+	{"corrected", 1, submitted((*world).mint, (*world).correct)},
+	{"a new version", 1, submitted((*world).mint, (*world).newVersion)},
+	{"withdrawn and corrected", 1, submitted((*world).mint, (*world).withdraw, (*world).correct)},
+	{"withdrawn and reinstated", 1, submitted((*world).mint, (*world).withdraw, (*world).reinstate)},
+	{"damaged and verified", 1, submitted((*world).mint, (*world).findDamage)},
 }
 
 func (w *world) take(ctx context.Context, s step, d *dataset) error {
@@ -124,7 +135,7 @@ func (w *world) orderMint(ctx context.Context, d *dataset, curator harness.Calle
 func atRest(r client.Request) bool { return r.Stage.InReview() || r.Outcome != "" }
 
 // conclude waits for the end of a decision. After the registrar's refusal it gives another order.
-func (w *world) conclude(ctx context.Context, d *dataset, afterRefusal step) error {
+func (w *world) conclude(ctx context.Context, d *dataset, again step) error {
 	r, err := w.watch(ctx, d, atRest)
 	if err != nil {
 		return err
@@ -139,16 +150,19 @@ func (w *world) conclude(ctx context.Context, d *dataset, afterRefusal step) err
 		d.owe(d.email(), "Status Changed to Cancelled", "")
 		d.owe(curatorsEmail, "Status Changed to Cancelled", "")
 	default:
-		if last := r.History[len(r.History)-1]; afterRefusal == nil || r.Stage != models.Failed || !strings.HasPrefix(last.Comments, registrarRefused) {
+		if last := r.History[len(r.History)-1]; again == nil || r.Stage != models.Failed || !strings.HasPrefix(last.Comments, registrarRefused) {
 			return fmt.Errorf("it is %s after the order, and its history ends with %s: %q", r.Stage, last.Status, last.Comments)
 		}
-		w.results.add("orders given after the registrar's refusal")
-		return afterRefusal(w, ctx, d)
+		w.results.add(afterRefusal)
+		return again(w, ctx, d)
 	}
 	return nil
 }
 
-const registrarRefused = "The registrar refused"
+const (
+	registrarRefused = "The registrar refused"
+	afterRefusal     = "orders given after the registrar's refusal"
+)
 
 func (w *world) mint(ctx context.Context, d *dataset) error {
 	if err := w.orderMint(ctx, d, w.site.Grace); err != nil {

@@ -174,10 +174,7 @@ func (w *world) crashAtEachPoint(most int) (end func() []string) {
 func (w *world) crash() {
 	held := w.trap.take()
 	defer func() { release(held) }()
-	for _, s := range w.services() {
-		if s == w.postgres || s == w.temporal {
-			continue
-		}
+	for _, s := range w.pidflows() {
 		s.mu.Lock()
 		pid := s.part.PID()
 		ours := func(c caught) bool { return c.pid == pid }

@@ -27,7 +27,7 @@ import (
 // docs/reliability.md lists them by number. No call is repeated here unless the window is about repeating it.
 func TestFailureWindows(t *testing.T) {
 	t.Parallel()
-	w := newWorld(t, embedded)
+	w := newWorld(t, embedded, false)
 	window := func(name string, test func(scene)) {
 		t.Run(name, func(t *testing.T) { test(scene{w, t}) })
 	}

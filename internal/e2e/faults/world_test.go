@@ -22,9 +22,12 @@ const curatorsEmail = "curators@example.org"
 
 // world is a site with all that surrounds it.
 type world struct {
-	t          *testing.T
-	site       *harness.Site
-	namespace  string
+	t         *testing.T
+	site      *harness.Site
+	namespace string
+	// address is the site's public one, and verifies says whether it looks at what it has published by itself.
+	address    string
+	verifies   bool
 	registrars *registrars
 	trap       *trap
 	disk       *disk
@@ -44,10 +47,14 @@ type world struct {
 }
 
 // newWorld starts a site that mints DOIs at DataCite's stand-in and ARKs at EZID's.
-func newWorld(t *testing.T, mode string) *world {
-	w := &world{t: t, trap: newTrap(t), namespace: "default"}
+// With upkeep, it also verifies each dataset after each change, and reads the published files on a schedule.
+func newWorld(t *testing.T, mode string, upkeep bool) *world {
+	w := &world{t: t, trap: newTrap(t), namespace: "default", verifies: upkeep}
 	w.registrars = newRegistrars(t, &w.faults)
-	settings := append(w.registrars.settings(), w.trap.setting(), "PIDFLOW_CURATORS_EMAIL="+curatorsEmail)
+	settings := append(w.registrars.settings(), w.trap.setting(), "PIDFLOW_CURATORS_EMAIL="+curatorsEmail, "PIDFLOW_VERIFY_FOR=0")
+	if upkeep {
+		settings = append(settings, "PIDFLOW_VERIFY_FOR=40m", "PIDFLOW_FIXITY_EVERY="+outage(6).String())
+	}
 	if mode == embedded {
 		site, part := harness.NewAllInOne(t, settings...)
 		w.site, w.server, w.disk = site, &service{part: part}, mountDisk(t, site.Data)
@@ -64,15 +71,23 @@ func newWorld(t *testing.T, mode string) *world {
 		}
 		c.Restart()
 	}
+	w.address = w.site.URL
 	w.hedy = w.site.AddUser(models.User{Name: "hedy", Email: "hedy@example.org", Curator: true})
 	return w
 }
 
-func (w *world) services() []*service {
+func (w *world) pidflows() []*service {
 	if w.server != nil {
 		return []*service{w.server}
 	}
-	return slices.Concat(w.apis, w.workers, []*service{w.postgres, w.temporal})
+	return slices.Concat(w.apis, w.workers)
+}
+
+func (w *world) services() []*service {
+	if w.server != nil {
+		return w.pidflows()
+	}
+	return append(w.pidflows(), w.postgres, w.temporal)
 }
 
 // service is a process that is started again whenever it ends, as under systemd.
