@@ -22,7 +22,8 @@ func goingHome(r models.Request) bool {
 // SendHome ends a declined or cancelled request: it deletes any reservation, then returns the folder.
 // If the identifier turns out to be public, the folder stays, for the mint to be finished.
 func (a *Activities) SendHome(ctx context.Context, id uuid.UUID) (Card, error) {
-	r, f, err := a.load(ctx, id)
+	r, f, release, err := a.hold(ctx, id)
+	defer release()
 	if err != nil || !goingHome(r) {
 		return a.cardOr(ctx, r, err)
 	}

@@ -26,7 +26,12 @@ func (a *Activities) Inspect(ctx context.Context, id uuid.UUID) (Card, error) {
 	if err != nil {
 		return Card{}, a.retrying(ctx, r, "Check the folder", err)
 	}
-	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error { return a.saveReport(ctx, tx, r, f, checked) })
+	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
+		if r.Outcome != "" {
+			return nil // This attempt stalled, and the request has ended since.
+		}
+		return a.saveReport(ctx, tx, r, f, checked)
+	})
 }
 
 func setUnchecked(ctx context.Context, db *models.DB, folder uuid.UUID, unchecked bool) error {

@@ -110,7 +110,8 @@ func refused(err error) error {
 // OpenFolder moves the folder to curated and lets the public read it, unless it is under embargo, so that the
 // landing page answers before the identifier does.
 func (a *Activities) OpenFolder(ctx context.Context, id uuid.UUID) error {
-	r, f, err := a.load(ctx, id)
+	r, f, release, err := a.hold(ctx, id)
+	defer release()
 	if err != nil || r.Stage != models.Minting {
 		return err
 	}

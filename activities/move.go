@@ -10,6 +10,18 @@ import (
 	"github.com/pidflow/pidflow/models"
 )
 
+// hold is load for an activity that moves, seals, opens or closes the folder. It first waits for any earlier attempt
+// that is still running somewhere, and any that comes later finds the work done. Call release even after an error.
+func (a *Activities) hold(ctx context.Context, id uuid.UUID) (r models.Request, f models.Folder, release func(), err error) {
+	if r, err = a.request(ctx, id); err != nil {
+		return r, f, func() {}, err
+	}
+	if release, err = a.Folders.Hold(ctx, r.FolderID); err == nil {
+		r, f, err = a.load(ctx, id)
+	}
+	return r, f, release, err
+}
+
 // move takes a locked folder to an area on disk and sets its mode there. The database follows with arrive.
 func (a *Activities) move(ctx context.Context, f models.Folder, to models.Area, access storage.Access) error {
 	destination := folders.LocationIn(f, to)

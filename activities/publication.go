@@ -94,16 +94,14 @@ func republish(ctx context.Context, tx *models.DB, r *models.Request) error {
 
 // ApplyAccess opens or closes a published folder in the storage, as the database has it already.
 func (a *Activities) ApplyAccess(ctx context.Context, id uuid.UUID) (Card, error) {
-	for {
-		r, f, err := a.load(ctx, id)
-		if err != nil {
-			return Card{}, err
-		}
+	r, f, release, err := a.hold(ctx, id)
+	defer release()
+	for ; err == nil; r, f, err = a.load(ctx, id) {
 		err = a.Folders.Store.SetAccess(ctx, folders.Location(f), storage.Access{Public: f.Public})
 		if err != nil && !errors.Is(err, storage.ErrNotFound) {
 			return Card{}, a.retrying(ctx, r, "Open or close the folder", err)
 		}
-		// An order may have come meanwhile, and another attempt may have carried it out before this one undid it.
+		// An order may have come meanwhile.
 		card, err := a.change(ctx, id, func(_ *models.DB, r *models.Request) error {
 			r.Publication.AccessDue = r.Publication.FilesOpen() != f.Public
 			return nil
@@ -112,6 +110,7 @@ func (a *Activities) ApplyAccess(ctx context.Context, id uuid.UUID) (Card, error
 			return card, err
 		}
 	}
+	return Card{}, err
 }
 
 // linkVersions makes the requester's earlier versions that a newly minted record names point back to it.

@@ -88,7 +88,8 @@ func storeRequest(ctx context.Context, tx *models.DB, r models.Request) error {
 
 // Stage moves the folder to staging, where curators own it and the requester may write.
 func (a *Activities) Stage(ctx context.Context, id uuid.UUID) (Card, error) {
-	r, f, err := a.load(ctx, id)
+	r, f, release, err := a.hold(ctx, id)
+	defer release()
 	if err != nil || r.Stage != models.Validated {
 		return a.cardOr(ctx, r, err)
 	}

@@ -15,7 +15,8 @@ import (
 
 // UndoMint takes a refused mint back: the folder returns to staging, and the mint can be repeated with the same name.
 func (a *Activities) UndoMint(ctx context.Context, id uuid.UUID, refusal problem.Refusal) (Card, error) {
-	r, f, err := a.load(ctx, id)
+	r, f, release, err := a.hold(ctx, id)
+	defer release()
 	if err != nil || r.Stage != models.Minting {
 		return a.cardOr(ctx, r, err)
 	}
