@@ -128,7 +128,7 @@ func (s *server) updateWithStart(ctx context.Context, r models.Request, to run, 
 	update.WaitForStage = client.WorkflowUpdateStageCompleted
 	var err error
 	// An update that meets a run just as it closes is sent again, to the next run.
-	for attempt := 0; attempt == 0 || attempt < 4 && metClosingRun(err); attempt++ {
+	for attempt := 0; attempt == 0 || attempt < 4 && metClosingRun(err) || s.awaitLaggingRun(waiting, r.ID, err); attempt++ {
 		var handle client.WorkflowUpdateHandle
 		handle, err = s.Temporal.UpdateWithStartWorkflow(waiting, client.UpdateWithStartWorkflowOptions{
 			StartWorkflowOperation: s.Temporal.NewWithStartWorkflowOperation(to.options, to.workflow, to.input),
@@ -145,6 +145,22 @@ func (s *server) updateWithStart(ctx context.Context, r models.Request, to run, 
 		return s.unanswered(ctx, r, update, err)
 	}
 	return s.DB.Request(ctx, r.ID)
+}
+
+// awaitLaggingRun pauses and returns true if a workflow refused a decision for a stage that the request has left.
+// After a crash, a step can show as done for some seconds before the workflow hears of it.
+func (s *server) awaitLaggingRun(ctx context.Context, id uuid.UUID, cause error) bool {
+	if refusal, refused := activities.RefusalIn(cause); !refused || refusal.Stage == "" {
+		return false
+	}
+	if r, err := s.DB.Request(ctx, id); err == nil && !r.Stage.InReview() {
+		return false
+	}
+	select {
+	case <-ctx.Done():
+	case <-time.After(time.Second):
+	}
+	return true
 }
 
 func metClosingRun(err error) bool {

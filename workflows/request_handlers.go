@@ -107,10 +107,14 @@ func (r *request) allow(m Message) error {
 	if err := append(required("by", m.order().By), m.Check()...).Err(); err != nil {
 		return err
 	}
-	if decides(m) && r.card.Stage != models.Submitted {
-		return activities.Undecided(r.card.Stage, r.card.Outcome, r.card.Identifier)
+	if !decides(m) || r.card.Stage == models.Submitted {
+		return nil
 	}
-	return nil
+	err := activities.Undecided(r.card.Stage, r.card.Outcome, r.card.Identifier)
+	if refusal, refused := problem.AsRefusal(err); refused {
+		refusal.Stage = string(r.card.Stage) // By this the API tells a card that lags behind the database.
+	}
+	return err
 }
 
 // obey records an order, and leaves the work that follows from it to the main function.

@@ -100,3 +100,4 @@ components:
         permanent-id: {type: string}
         request: {type: string}
         revision: {type: string}
+        stage: {type: string}

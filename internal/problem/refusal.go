@@ -52,6 +52,7 @@ type Context struct {
 	PermanentID string `json:"permanent-id,omitempty"`
 	Request     string `json:"request,omitempty"`
 	Revision    string `json:"revision,omitempty"`
+	Stage       string `json:"stage,omitempty"`
 }
 
 // Refuse returns a refusal with a reason.

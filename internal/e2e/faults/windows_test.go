@@ -50,6 +50,7 @@ func TestFailureWindows(t *testing.T) {
 	window("04 a restart during the move to curated", crashInMint(`after rename in activities\.OpenFolder`))
 	window("07 a crash between publishing and recording", crashInMint(`after call to DataCite in activities\.Publish`))
 	window("10 a crash between writing the metadata and completing", crashWhileRecording)
+	window("a decision waits for a workflow that lags behind the database", decisionAfterCrash)
 	w.crash()
 }
 
@@ -221,6 +222,20 @@ func crashInStagingMove(s scene) {
 	s.t.Parallel()
 
 	s.stagedOnce(d)
+}
+
+// decisionAfterCrash mints a request that shows as staged, while its workflow has yet to hear that.
+func decisionAfterCrash(s scene) {
+	d := s.filled()
+	s.submitUntil(`after commit in activities\.Stage:\d+ > activities\.change`, d)
+	d.request = s.requestsFor(d)[0]
+	require.Equal(s.t, models.Staged, s.request(d).Stage)
+	answer := make(chan reply, 1)
+	go func() { answer <- s.post(s.t.Context(), s.site.Grace, harness.Admin(d.request, "/ezid"), "{}") }()
+	s.t.Parallel()
+
+	require.NoError(s.t, (<-answer).expect(problem.InProgress))
+	s.mintedOnce(d)
 }
 
 func stagingMoveFails(s scene) {
