@@ -220,6 +220,9 @@ func (a *Activities) RecordMint(ctx context.Context, id uuid.UUID) (Card, error)
 		if r.Stage != models.Minting {
 			return nil
 		}
+		if r.Unanswered > 1 { // The call that succeeded counts too.
+			a.expectStray(&r.Publication)
+		}
 		r.Stage, r.Outcome, r.Unanswered, r.DateMinted = models.Minted, models.Minted, 0, models.Now()
 		r.FilesChecked = r.DateMinted
 		a.verifySoon(r)

@@ -19,6 +19,8 @@ import (
 type Care struct {
 	// VerifyFor is how long a verification may go on failing before the curators hear. Zero verifies only on request.
 	VerifyFor time.Duration
+	// ResendAfter is how long a call that went unanswered may still reach the registrar. Zero assumes that none does.
+	ResendAfter time.Duration
 	// Resolvers are the hosts that may be asked to resolve an identifier.
 	Resolvers []string
 	// FixityEvery is how often each dataset's files are read again, at FixityRate bytes a second. Zero turns that off.

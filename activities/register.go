@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/google/uuid"
+	"go.temporal.io/sdk/activity"
 
 	"github.com/pidflow/pidflow/internal/mail"
 	"github.com/pidflow/pidflow/internal/registrar"
@@ -35,6 +36,10 @@ func (a *Activities) register(ctx context.Context, id uuid.UUID) (models.Request
 		}
 		r, err := a.DB.ChangeRequest(ctx, id, func(tx *models.DB, r *models.Request) error {
 			p := &r.Publication
+			if activity.GetInfo(ctx).Attempt > 1 {
+				a.expectStray(p)
+			}
+			p.ResendDue = p.ResendDue || p.StrayUntil > models.Now()
 			if p.Registered, p.RegistrarError, r.SiteURL = sent.Publication.Record, "", a.Site.URL; p.RegistrarBehind() {
 				return nil
 			}
@@ -47,6 +52,23 @@ func (a *Activities) register(ctx context.Context, id uuid.UUID) (models.Request
 			return r, err
 		}
 	}
+}
+
+// expectStray notes that a call may still be on its way. No registrar has a conditional update that could stop it.
+func (a *Activities) expectStray(p *models.Publication) {
+	if a.Care.ResendAfter > 0 {
+		p.StrayUntil = models.Now().Add(a.Care.ResendAfter)
+	}
+}
+
+// WantResend has the record sent once more now that any stray call has arrived, unless another has gone astray since.
+func (a *Activities) WantResend(ctx context.Context, id uuid.UUID, until models.Millis) (Card, error) {
+	return a.change(ctx, id, func(_ *models.DB, r *models.Request) error {
+		if p := &r.Publication; p.ResendDue && p.StrayUntil == until {
+			p.ResendDue, p.StrayUntil, p.Record = false, 0, p.Record+1
+		}
+		return nil
+	})
 }
 
 func (a *Activities) push(ctx context.Context, r models.Request) error {
@@ -107,6 +129,8 @@ type Retargeted struct {
 	Done  bool      `json:"done,omitempty"`
 	// Refused holds those of the last batch that the registrar did not take.
 	Refused []uuid.UUID `json:"refused,omitempty"`
+	// Unsure holds those that it took, but that a stray call may yet change back.
+	Unsure []uuid.UUID `json:"unsure,omitempty"`
 }
 
 // RetargetSome gives the next few identifiers whose target is elsewhere the site's present address.
@@ -114,11 +138,13 @@ func (a *Activities) RetargetSome(ctx context.Context, after uuid.UUID, count in
 	ids, err := a.DB.PointingElsewhere(ctx, a.Site.URL, after, count)
 	result := Retargeted{After: after, Done: len(ids) < count}
 	for _, id := range ids {
-		_, err := a.register(ctx, id)
+		r, err := a.register(ctx, id)
 		if _, refused := errors.AsType[*registrar.Refusal](err); refused {
 			result.Refused = append(result.Refused, id)
 		} else if err != nil {
 			return result, err
+		} else if r.Publication.ResendDue {
+			result.Unsure = append(result.Unsure, id)
 		}
 		result.After = id
 	}

@@ -67,6 +67,7 @@ type publicationDetails struct {
 	NextVersions    []string             `json:"next_versions,omitempty"`
 	RegistrarBehind bool                 `json:"registrar_behind,omitempty"`
 	RegistrarError  string               `json:"registrar_error,omitempty"`
+	ResendDue       bool                 `json:"resend_due,omitempty"`
 	Verification    *models.Verification `json:"verification,omitempty"`
 	Fixity          *models.FixityReport `json:"fixity,omitempty"`
 	Corrections     []models.Correction  `json:"corrections,omitempty"`
@@ -83,7 +84,7 @@ func (s *server) publicationDetails(ctx context.Context, r models.Request) (d pu
 		return d, err
 	}
 	d.Embargoed, d.Withdrawal, d.NextVersions, d.Verification = p.Embargoed, p.Withdrawal, p.Next, p.Verification
-	d.RegistrarBehind, d.RegistrarError = p.RegistrarBehind(), p.RegistrarError
+	d.RegistrarBehind, d.RegistrarError, d.ResendDue = p.RegistrarBehind(), p.RegistrarError, p.ResendDue
 	last, fixityErr := s.DB.FixityPass(ctx, r.ID, models.LastPass)
 	if last.Date != 0 {
 		d.Fixity = &last.FixityReport

@@ -32,6 +32,10 @@ type Publication struct {
 	Record         int64  `json:"record,omitempty"`
 	Registered     int64  `json:"registered,omitempty"`
 	RegistrarError string `json:"registrar_error,omitempty"`
+	// StrayUntil is how long a call that went unanswered may still reach the registrar.
+	// ResendDue says that it would undo a later change, so the record must be sent again then.
+	StrayUntil Millis `json:"stray_until,omitempty"`
+	ResendDue  bool   `json:"resend_due,omitempty"`
 
 	// AccessDue says that the storage has yet to follow the folder's Public.
 	AccessDue bool `json:"access_due,omitempty"`
@@ -87,7 +91,7 @@ func (p Publication) RegistrarBehind() bool { return p.Registered < p.Record }
 
 // Unsettled reports whether a published dataset needs a running workflow.
 func (p Publication) Unsettled() bool {
-	return p.Embargoed || p.RegistrarBehind() || p.AccessDue || p.WorksDue || p.FixityDue != "" || p.VerifyDue.Key != ""
+	return p.Embargoed || p.RegistrarBehind() || p.ResendDue || p.AccessDue || p.WorksDue || p.FixityDue != "" || p.VerifyDue.Key != ""
 }
 
 // ReservedID returns the identifier that an open request has had reserved, or "".

@@ -41,6 +41,7 @@ func MaintainPublication(ctx workflow.Context, id uuid.UUID) (Progress, error) {
 	p.whenever(ctx, func() bool { return p.due().Embargoed }, p.awaitEmbargoEnd)
 	p.whenever(ctx, func() bool { return p.due().FixityDue != "" }, p.checkFiles)
 	p.whenever(ctx, p.readyToVerify, p.verify)
+	p.whenever(ctx, func() bool { return p.due().ResendDue }, p.outwaitStrayCall)
 	return p.close(ctx, p.awaitSettled(ctx))
 }
 
@@ -139,6 +140,15 @@ func (p *publication) applyAccess(ctx workflow.Context) error {
 
 func (p *publication) updateRegistrar(ctx workflow.Context) error {
 	return p.step(ctx, amending, "Update the registrar", do.UpdateRegistrar)
+}
+
+func (p *publication) outwaitStrayCall(ctx workflow.Context) error {
+	until := p.due().StrayUntil
+	moved, err := awaitUntil(ctx, until.Time(), "Wait for an unanswered call to arrive", func() bool { return p.due().StrayUntil != until })
+	if moved || err != nil {
+		return err
+	}
+	return p.step(ctx, quick, "Have the record sent again", do.WantResend, until)
 }
 
 // updateWorks has the dataset corrected on every ORCID record that it was added to.

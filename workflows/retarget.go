@@ -34,7 +34,7 @@ func Retarget(ctx workflow.Context, move Move) error {
 		if err != nil {
 			return err
 		}
-		for _, id := range batch.Refused {
+		for _, id := range append(batch.Refused, batch.Unsure...) {
 			if err := wakePublication(ctx, id); err != nil {
 				return err
 			}

@@ -299,6 +299,7 @@ components:
         next_versions: {type: array, items: {type: string}}
         registrar_behind: {type: boolean, description: The registrar has yet to take a change.}
         registrar_error: {type: string}
+        resend_due: {type: boolean, description: "The record will be sent once more, in case a call that went unanswered arrives late."}
         verification: {$ref: '#/components/schemas/Verification'}
         fixity: {$ref: '#/components/schemas/Fixity'}
         corrections: {type: array, items: {$ref: '#/components/schemas/Correction'}}

@@ -12,6 +12,7 @@ import (
 // careSettings are described in docs/after-minting.md.
 type careSettings struct {
 	VerifyFor   span `env:"VERIFY_FOR" envDefault:"40m"`
+	ResendAfter span `env:"RESEND_AFTER" envDefault:"10m"`
 	FixityEvery span `env:"FIXITY_EVERY" envDefault:"90d"`
 	FixityRate  size `env:"FIXITY_RATE" envDefault:"20MB"`
 }
@@ -19,6 +20,7 @@ type careSettings struct {
 func (a *app) wireCare() error {
 	s, r := a.settings.Care, a.settings.Registrars
 	care := activities.Care{VerifyFor: time.Duration(s.VerifyFor), FixityEvery: time.Duration(s.FixityEvery), FixityRate: int64(s.FixityRate)}
+	care.ResendAfter = time.Duration(s.ResendAfter)
 	for _, named := range []string{a.site.URL, r.DOIResolver, r.ARKResolver, r.EZID.URL, r.DataCite.URL} {
 		if u, err := url.Parse(strings.TrimSpace(named)); err == nil && u.Host != "" {
 			care.Resolvers = append(care.Resolvers, u.Host)

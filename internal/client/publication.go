@@ -24,6 +24,7 @@ type Publication struct {
 	NextVersions    []string             `json:"next_versions"`
 	RegistrarBehind bool                 `json:"registrar_behind"`
 	RegistrarError  string               `json:"registrar_error"`
+	ResendDue       bool                 `json:"resend_due"`
 	Verification    *models.Verification `json:"verification"`
 	Fixity          *models.FixityReport `json:"fixity"`
 	Corrections     []models.Correction  `json:"corrections"`

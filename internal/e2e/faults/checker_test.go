@@ -70,6 +70,8 @@ func (w *world) unfinished(d *dataset, r client.Request) string {
 		return "a mail is waiting"
 	case r.RegistrarBehind:
 		return "the registrar is behind: " + r.RegistrarError
+	case r.ResendDue:
+		return "its record is to be sent again"
 	case r.Embargoed && !d.embargoed:
 		return "its embargo has not ended"
 	case w.verifies && r.Outcome == models.Minted &&

@@ -42,6 +42,7 @@ func TestFailureWindows(t *testing.T) {
 	window("13 the requester edits after the review", editAfterReview)
 	window("14 a status call is repeated", statusRepeated)
 	window("15 a DOI and an ARK are requested for one folder", bothTypes)
+	window("a call that arrives late does not undo a withdrawal for good", lateCallAfterWithdrawal)
 	window("the checker catches what is planted", checkerCatchesPlants)
 
 	// Each of these stops at its crash point and calls t.Parallel. One crash then serves them all, and they go on.
@@ -374,6 +375,27 @@ func editAfterReview(s scene) {
 	require.NoError(s.t, resume().expect(problem.InProgress))
 	s.mintedOnce(d)
 	assert.Equal(s.t, problem.NotWriteable, edit().refusal.Code)
+}
+
+// lateCallAfterWithdrawal has an unanswered call to publish arrive once the dataset is withdrawn at the registrar.
+func lateCallAfterWithdrawal(s scene) {
+	d := s.staged()
+	strays := make(chan call, 1)
+	s.registrars.spoilPublishing(d, func(c call, _ float64) registrartest.Fault {
+		strays <- c
+		return registrartest.DropRequest
+	})
+	s.play(d, (*world).mint)
+	// On a slow machine the first call's time may have run out, so a second goes unanswered.
+	s.registrars.queue(episode{calls: 1, spoil: always(registrartest.DropRequest)})
+	s.trap.hold(s.t, `before commit in activities\.WantResend`, func() { s.play(d, (*world).withdraw) })
+	require.Equal(s.t, unavailable, s.heldFor(d).status)
+
+	(<-strays).deliver()
+
+	require.Equal(s.t, public, s.heldFor(d).status)
+	release(s.trap.take())
+	s.sound(d)
 }
 
 func statusRepeated(s scene) {

@@ -95,7 +95,8 @@ func NewCluster(t testing.TB, apis, workers int, settings ...string) *Cluster {
 	}
 	c.URL = balance(t, c.APIs)
 	c.Env = append([]string{
-		noVerifying, "PIDFLOW_DATA=" + c.Data, "PIDFLOW_URL=" + c.URL, "PIDFLOW_SMTP_URL=" + c.Mail.URL(), "PIDFLOW_DATABASE_URL=" + c.Postgres.URL("pidflow"),
+		noVerifying, noResending,
+		"PIDFLOW_DATA=" + c.Data, "PIDFLOW_URL=" + c.URL, "PIDFLOW_SMTP_URL=" + c.Mail.URL(), "PIDFLOW_DATABASE_URL=" + c.Postgres.URL("pidflow"),
 		"PIDFLOW_TEMPORAL_ADDRESS=" + c.Temporal.Address, "PIDFLOW_TEMPORAL_NAMESPACE=" + Namespace,
 	}, settings...)
 	c.Anonymous = Caller{site: c.Site}

@@ -33,6 +33,9 @@ type Site struct {
 // noVerifying keeps a site from calling its public address, which many tests make up. A later setting turns it on.
 const noVerifying = "PIDFLOW_VERIFY_FOR=0"
 
+// noResending lets a dataset's workflow end soon after a registrar's outage.
+const noResending = "PIDFLOW_RESEND_AFTER=0"
+
 // Start serves a new site until the test ends. Settings are given as "PIDFLOW_NAME=value".
 func Start(t testing.TB, settings ...string) *Site {
 	t.Helper()
@@ -43,7 +46,7 @@ func Start(t testing.TB, settings ...string) *Site {
 func StartIn(t testing.TB, data string, settings ...string) *Site {
 	t.Helper()
 	s := &Site{t: t, Data: data, Mail: mailtest.Start(t)}
-	s.Env = append([]string{"PIDFLOW_DATA=" + s.Data, "PIDFLOW_LISTEN=127.0.0.1:0", "PIDFLOW_SMTP_URL=" + s.Mail.URL(), noVerifying}, settings...)
+	s.Env = append([]string{"PIDFLOW_DATA=" + s.Data, "PIDFLOW_LISTEN=127.0.0.1:0", "PIDFLOW_SMTP_URL=" + s.Mail.URL(), noVerifying, noResending}, settings...)
 	s.Restart()
 	s.Env = append(s.Env, "PIDFLOW_LISTEN="+strings.TrimPrefix(s.URL, "http://"))
 	s.Anonymous = Caller{site: s}
