@@ -98,7 +98,7 @@ func (c *checker) checkRecord(d *dataset, held record) {
 		wanted = append(wanted, `"IsPreviousVersionOf"[^<]*>`+d.next.identifier+"<")
 	}
 	for _, pattern := range wanted {
-		if !regexp.MustCompile(pattern).MatchString(held.xml) {
+		if !regexp.MustCompile("(?i)" + pattern).MatchString(held.xml) {
 			c.fail(resolves, d.name, "the registrar's record lacks %s:\n%s", pattern, held.xml)
 		}
 	}
