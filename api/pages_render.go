@@ -10,6 +10,7 @@ import (
 	"path"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -51,7 +52,8 @@ func countOf(n int, noun string) string {
 }
 
 // pageTemplates holds each templates/NAME.html, joined with the layout and all else in templates/partials.
-var pageTemplates = parsePages()
+// They are parsed on demand, since that would be a third of the start of every command.
+var pageTemplates = sync.OnceValue(parsePages)
 
 func parsePages() map[string]*template.Template {
 	shared := template.Must(template.New("").Funcs(pageFuncs).ParseFS(pageFiles, "templates/partials/*.html"))
@@ -96,7 +98,7 @@ func navigation(user models.User, at string) []navLink {
 // and "head" if it adds to the document's head; each of them gets data as its dot.
 // The header shows who is signed in if the route names its callers (s.anyone, s.user or s.curator).
 func (s *server) render(c echo.Context, status int, name string, data any) error {
-	page, found := pageTemplates[name]
+	page, found := pageTemplates()[name]
 	if !found {
 		return fmt.Errorf("no page template is named %q", name)
 	}
