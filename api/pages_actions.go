@@ -68,7 +68,7 @@ var curatorReview = map[string]pageAction{
 		},
 		needs: "status", lacking: "Choose or write a status."},
 	// The box that confirms a mint has the revision as its value, so that no mint goes without either.
-	"mint": {done: "The identifier is minted, and the dataset is public.",
+	"mint": {done: "The identifier is minted, and the dataset is published.",
 		message: func(v url.Values) workflows.Message { return &workflows.Mint{Revision: v.Get("revision")} },
 		needs:   "revision", lacking: "Tick the box to confirm: an identifier cannot be taken back."},
 	"decline": {done: "The request is declined, and the folder has gone back to its owner.",

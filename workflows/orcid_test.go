@@ -206,7 +206,7 @@ func TestACorrectionReachesTheRecord(t *testing.T) {
 	f.follow(n.ID)
 	require.Equal(t, "Heights of maize", f.box.Works(creatorID)[0].Title)
 
-	correction := f.draft("Heights", "Weights")
+	correction := f.draft("Weights")
 	f.order(ada, &workflows.ProposeCorrection{AboutCorrection: correction})
 	f.order(grace, &workflows.ApproveCorrection{AboutCorrection: correction})
 	works := f.box.Works(creatorID)

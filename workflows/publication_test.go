@@ -47,12 +47,12 @@ func (f *fixture) order(by models.User, m workflows.Message) *answer {
 	return heard
 }
 
-// draft stores a correction that replaces some text in the published metadata.
-func (f *fixture) draft(old, replacement string) workflows.AboutCorrection {
+// draft stores a correction that replaces the first word of the published title.
+func (f *fixture) draft(replacement string) workflows.AboutCorrection {
 	f.t.Helper()
 	avus, _, err := f.Folders.PublishedAVUs(f.t.Context(), f.request())
 	require.NoError(f.t, err)
-	avus, err = folders.DecodeAVUs(strings.ReplaceAll(folders.EncodeAVUs(avus), old, replacement))
+	avus, err = folders.DecodeAVUs(strings.ReplaceAll(folders.EncodeAVUs(avus), "Heights", replacement))
 	require.NoError(f.t, err)
 	c, err := f.Folders.VetCorrection(f.t.Context(), f.request(), folders.Metadata{AVUs: avus})
 	require.NoError(f.t, err)
@@ -234,7 +234,7 @@ func TestAnOrderThatIsDeliveredAgainTakesEffectOnce(t *testing.T) {
 func TestOnlyTheCorrectionThatACuratorReadIsPublished(t *testing.T) {
 	f := newFixture(t)
 	r := f.publish("maize", models.DOI)
-	read, swapped, last := f.draft("Heights", "Widths"), f.draft("Heights", "Depths"), f.draft("Heights", "Weights")
+	read, swapped, last := f.draft("Widths"), f.draft("Depths"), f.draft("Weights")
 	f.order(ada, &workflows.ProposeCorrection{AboutCorrection: read})
 	f.order(ada, &workflows.ProposeCorrection{AboutCorrection: swapped})
 
@@ -260,7 +260,7 @@ func TestAWithdrawnRecordCanBeCorrectedAndStaysWithdrawn(t *testing.T) {
 	f := newFixture(t)
 	r := f.publish("maize", models.DOI)
 	f.order(grace, &workflows.Withdraw{Reason: "It names a patient."})
-	correction := f.draft("Heights", "Weights")
+	correction := f.draft("Weights")
 	f.order(grace, &workflows.ProposeCorrection{AboutCorrection: correction})
 	f.order(grace, &workflows.ApproveCorrection{AboutCorrection: correction})
 

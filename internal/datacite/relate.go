@@ -53,7 +53,9 @@ func NextVersion(avus []AVU, identifier string) []AVU {
 	}), IsNewVersionOf, identifier)
 }
 
-func isDate(avu AVU, kind string) bool { return isField(avu, "date") && hasChild(avu, "dateType", kind) }
+func isDate(avu AVU, kind string) bool {
+	return isField(avu, "date") && hasChild(avu, "dateType", kind)
+}
 
 func hasChild(avu AVU, name, value string) bool {
 	at := childAt(avu, name)

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	. "github.com/pidflow/pidflow/internal/e2e/harness" //nolint:revive,staticcheck // The harness is this package's vocabulary.
+	. "github.com/pidflow/pidflow/internal/e2e/harness" //nolint:revive // The harness is this package's vocabulary.
 )
 
 func TestTheDemoRunsTwiceAndOnlyOnItsOwnData(t *testing.T) {

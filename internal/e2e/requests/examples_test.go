@@ -15,7 +15,7 @@ import (
 
 	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/datacite"
-	. "github.com/pidflow/pidflow/internal/e2e/harness" //nolint:revive,staticcheck // The harness is this package's vocabulary.
+	. "github.com/pidflow/pidflow/internal/e2e/harness" //nolint:revive // The harness is this package's vocabulary.
 	"github.com/pidflow/pidflow/internal/testenv"
 	"github.com/pidflow/pidflow/models"
 )

@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pidflow/pidflow/internal/client"
-	. "github.com/pidflow/pidflow/internal/e2e/harness" //nolint:revive,staticcheck // The harness is this package's vocabulary.
+	. "github.com/pidflow/pidflow/internal/e2e/harness" //nolint:revive // The harness is this package's vocabulary.
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
 )
