@@ -2,10 +2,13 @@
 package cyverse_test
 
 import (
+	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
@@ -159,6 +162,36 @@ func TestDataStore(t *testing.T) {
 		assert.Empty(t, grace.Details(r.ID).PermanentID)
 		c.store.Finish()
 		c.requirePublished(t, r.ID, "barley")
+	})
+
+	t.Run("an embargo and a withdrawal close the folder, and a correction reaches it", func(t *testing.T) {
+		r, grace := c.staged(t, home+"millet"), c.Grace.In(t)
+		order := func(route, body string, want grants) {
+			grace.Post(harness.Admin(r.ID, route), body).OK()
+			harness.Eventually(t, "the grants after "+route, func() bool { return maps.Equal(want, c.store.Grants(curated+"millet/"+dataFile)) })
+		}
+		closed := grants{"ada": "read", datainfobox.Curators: "own"}
+		grace.Post(harness.Admin(r.ID, "/embargo"), fmt.Sprintf(`{"until": "%d-01-01"}`, time.Now().Year()+2)).OK()
+		order("/doi", "", closed)
+		grace.AwaitStage(r.ID, models.Archived)
+		order("/embargo", `{"until": ""}`, published)
+		order("/withdraw", `{"reason": "Wrong units."}`, closed)
+		order("/reinstate", `{}`, published)
+
+		type proposal struct {
+			Corrections []struct{ ID string }
+		}
+		c.Ada.In(t).Post(harness.Own(r.ID, "/corrections"), harness.Metadata("Millet, corrected")).OK()
+		proposed := harness.As[proposal](grace.Get(harness.Admin(r.ID, ""))).Corrections[0].ID
+		grace.Post(harness.Admin(r.ID, "/approve-correction"), `{"correction": "`+proposed+`"}`).OK()
+		harness.Eventually(t, "the corrected title", func() bool {
+			return slices.Equal([]string{"Millet, corrected"}, c.store.Values(curated+"millet", "title"))
+		})
+		c.requirePublished(t, r.ID, "millet")
+
+		c.store.Put(curated+"millet", map[string]string{"README.md": "tampered"})
+		grace.Post(harness.Admin(r.ID, "/verify"), `{}`).OK()
+		c.awaitEvent(t, r.ID, "changed: README.md")
 	})
 
 	t.Run("doctor", func(t *testing.T) {

@@ -87,6 +87,9 @@ func TestImportOntoTheDataStore(t *testing.T) {
 			grace.Mint(completed.ID).Refused(http.StatusBadRequest, problem.BadRequest)
 			ada.Submit(completed.Folder.ID, models.DOI).Refused(http.StatusBadRequest, problem.NotUnique)
 		}
+		for route, body := range map[string]string{"/reservation": "", "/verify": "", "/withdraw": `{"reason": "None."}`} {
+			grace.Post(harness.Admin(done.ID, route), body).Refused(http.StatusBadRequest, problem.BadRequest)
+		}
 		grace.Mint(twin.ID).Refused(http.StatusBadRequest, problem.BadRequest)
 		assert.Contains(t, grace.Mint(marked.ID).Refused(http.StatusBadRequest, problem.BadRequest).Reason, "10.5072/lost")
 		assert.Empty(t, c.datacite.DOIs())
