@@ -1,12 +1,15 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/google/uuid"
 	"go.temporal.io/sdk/activity"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/pidflow/pidflow/internal/mail"
 	"github.com/pidflow/pidflow/internal/registrar"
@@ -32,7 +35,7 @@ func (a *Activities) register(ctx context.Context, id uuid.UUID) (models.Request
 			return sent, err
 		}
 		if err := errors.Join(a.archiveRecord(ctx, sent), a.push(ctx, sent)); err != nil {
-			return sent, errors.Join(err, a.noteRefusal(ctx, id, err))
+			return sent, cmp.Or(a.noteRefusal(ctx, id, err), err) // A refusal counts only once it is noted.
 		}
 		r, err := a.DB.ChangeRequest(ctx, id, func(tx *models.DB, r *models.Request) error {
 			p := &r.Publication
@@ -134,19 +137,28 @@ type Retargeted struct {
 }
 
 // RetargetSome gives the next few identifiers whose target is elsewhere the site's present address.
+// They go side by side, so that one that fails or hangs does not hold up the rest.
 func (a *Activities) RetargetSome(ctx context.Context, after uuid.UUID, count int) (Retargeted, error) {
+	const atOnce = 8
 	ids, err := a.DB.PointingElsewhere(ctx, a.Site.URL, after, count)
 	result := Retargeted{After: after, Done: len(ids) < count}
+	var mu sync.Mutex
+	var batch errgroup.Group
+	batch.SetLimit(atOnce)
 	for _, id := range ids {
-		r, err := a.register(ctx, id)
-		if _, refused := errors.AsType[*registrar.Refusal](err); refused {
-			result.Refused = append(result.Refused, id)
-		} else if err != nil {
-			return result, err
-		} else if r.Publication.ResendDue {
-			result.Unsure = append(result.Unsure, id)
-		}
 		result.After = id
+		batch.Go(func() error {
+			r, err := a.register(ctx, id)
+			mu.Lock()
+			defer mu.Unlock()
+			if _, refused := errors.AsType[*registrar.Refusal](err); refused {
+				result.Refused, err = append(result.Refused, id), nil
+			} else if r.Publication.ResendDue {
+				result.Unsure = append(result.Unsure, id)
+			}
+			return err
+		})
 	}
+	err = errors.Join(err, batch.Wait())
 	return result, err
 }

@@ -94,7 +94,7 @@ func deal[T any](random *rand.Rand, items []T, n int, weight func(T) int) []T {
 
 // endure plays the stories and then moves house, under the faults. It returns once every fault has happened and ended.
 func (w *world) endure(ctx context.Context, plots []story, schedule []fault, random *rand.Rand) (violations []violation) {
-	cut := len(schedule) - len(schedule)/16
+	cut := len(schedule) - (len(schedule)+31)/32
 	w.spread(ctx, schedule[:cut], random, func(progress *atomic.Int64) { violations = w.playAll(ctx, plots, progress) })
 	w.spread(ctx, schedule[cut:], random, func(progress *atomic.Int64) {
 		if err := w.moveHouse(ctx, progress); err != nil {

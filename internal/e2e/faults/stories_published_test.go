@@ -180,7 +180,7 @@ func (w *world) moveHouse(ctx context.Context, progress *atomic.Int64) error {
 	ctx, cancel := context.WithTimeout(ctx, 2*patience)
 	defer cancel()
 	var move client.Move
-	err := w.post(ctx, w.site.Grace, "/admin/retarget", `{"per_second": 25}`).decode(&move)
+	err := w.post(ctx, w.site.Grace, "/admin/retarget", `{"per_second": 50}`).decode(&move)
 	for all := max(move.Remaining, 1); err == nil && (move.Running || move.Remaining > 0); {
 		progress.Store(int64(1000 * (all - move.Remaining) / all))
 		if !pause(ctx, 300*time.Millisecond) {

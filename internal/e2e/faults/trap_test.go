@@ -134,7 +134,7 @@ func (tr *trap) hold(t *testing.T, pattern string, cause func()) {
 
 // gathering is how long a process stands at a new point before it is killed. Other requests reach other
 // new points meanwhile, and one restart then serves them all.
-const gathering = time.Second
+const gathering = 1500 * time.Millisecond
 
 // crashAtEachPoint kills a process at each point, the first time that any reaches it, up to a number of crashes.
 // The returned function ends that, and returns the points.
