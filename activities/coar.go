@@ -129,7 +129,7 @@ func (a *Activities) GiveUpOnVerdict(ctx context.Context, id uuid.UUID) (Mention
 }
 
 // sendLanes bounds the posts that a process has open, so that an inbox which hangs cannot
-// occupy the worker and hold up minting.
+// occupy the worker and hold up mail.
 type sendLanes chan struct{}
 
 var mentionLanes, replyLanes = make(sendLanes, 32), make(sendLanes, 32)

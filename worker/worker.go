@@ -24,7 +24,7 @@ const (
 	cachedRuns = 500
 )
 
-// Start polls both task queues until the returned function is called, and sets up the schedules.
+// Start polls the task queues until the returned function is called, and sets up the schedules.
 func Start(c client.Client, a *activities.Activities, intervals Intervals) (stop func(), err error) {
 	sdk.SetStickyWorkflowCacheSize(cachedRuns)
 	options := sdk.Options{
@@ -40,16 +40,20 @@ func Start(c client.Client, a *activities.Activities, intervals Intervals) (stop
 	main.RegisterActivity(a)
 	main.RegisterActivityWithOptions(reconciler{engine: c, db: a.DB, log: a.Log}.resumeAll, activity.RegisterOptions{Name: workflows.ResumeActivity})
 
-	options.DisableWorkflowWorker, options.MaxConcurrentActivityExecutionSize = true, 32
+	options.DisableWorkflowWorker = true
+	deliveries := sdk.New(c, workflows.DeliveriesTaskQueue, options)
+	deliveries.RegisterActivity(a)
+
+	options.MaxConcurrentActivityExecutionSize = 32
 	files := sdk.New(c, workflows.FilesTaskQueue, options)
 	files.RegisterActivity(a)
 
-	if err := main.Start(); err != nil {
-		return nil, err
-	}
-	if err := files.Start(); err != nil {
-		main.Stop()
-		return nil, err
+	workers := []sdk.Worker{main, deliveries, files}
+	for i, w := range workers {
+		if err := w.Start(); err != nil {
+			stopAll(workers[:i])
+			return nil, err
+		}
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	var background sync.WaitGroup
@@ -58,10 +62,18 @@ func Start(c client.Client, a *activities.Activities, intervals Intervals) (stop
 	}
 	return func() {
 		cancel()
-		background.Go(files.Stop)
-		main.Stop()
+		stopAll(workers)
 		background.Wait()
 	}, nil
+}
+
+// stopAll stops workers side by side, so that they share one grace period.
+func stopAll(workers []sdk.Worker) {
+	var stopping sync.WaitGroup
+	for _, w := range workers {
+		stopping.Go(w.Stop)
+	}
+	stopping.Wait()
 }
 
 // heartbeats beats for every activity, so that the engine notices a killed worker within seconds

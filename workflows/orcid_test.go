@@ -1,6 +1,7 @@
 package workflows_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -14,6 +15,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/mock"
 	"github.com/stretchr/testify/require"
+	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/converter"
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/pidflow/pidflow/activities"
@@ -137,6 +140,14 @@ func TestAnUnansweredInvitationIsPolledSlowlyForAYear(t *testing.T) {
 	assert.Len(t, f.box.Notifications(creatorID), 1)
 	assert.Less(t, len(f.proxy.Calls()), 60)
 	assert.False(t, f.notification(n.ID).Unfinished)
+}
+
+func TestCallsToORCIDTakeNoWorkerFromAMint(t *testing.T) {
+	f := newORCIDFixture(t)
+	n, queues := f.invited(), map[string]bool{}
+	f.env.SetOnActivityStartedListener(func(info *activity.Info, _ context.Context, _ converter.EncodedValues) { queues[info.TaskQueue] = true })
+	f.follow(n.ID)
+	assert.Equal(t, map[string]bool{workflows.DeliveriesTaskQueue: true}, queues)
 }
 
 func TestACopyThatORCIDStoresLateIsArchived(t *testing.T) {

@@ -36,7 +36,7 @@ var (
 	// fileWork is for reading or moving a whole folder.
 	fileWork = ordinary(FilesTaskQueue, 30*24*time.Hour, 15*time.Second)
 	// delivering is for mail and notifications, which can wait out a long outage.
-	delivering = ordinary(TaskQueue, 10*time.Minute, 5*time.Minute)
+	delivering = ordinary(DeliveriesTaskQueue, 10*time.Minute, 5*time.Minute)
 )
 
 // locally returns the context for a local activity, which skips the task queue. A local activity's

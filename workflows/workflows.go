@@ -11,10 +11,12 @@ import (
 	"github.com/pidflow/pidflow/activities"
 )
 
-// Task queues. Work whose length grows with a folder has its own, so that it never delays the rest.
+// Task queues. Work whose length grows with a folder has its own, and so have mail and notifications,
+// which pile up during an outage. Neither then delays the rest.
 const (
-	TaskQueue      = "pidflow"
-	FilesTaskQueue = "pidflow-files"
+	TaskQueue           = "pidflow"
+	FilesTaskQueue      = "pidflow-files"
+	DeliveriesTaskQueue = "pidflow-deliveries"
 )
 
 // do names activities: only its methods' names are used, never its value.
