@@ -85,11 +85,9 @@ func (a *Activities) SendMention(ctx context.Context, id uuid.UUID) (MentionCard
 	if err != nil || m.State != models.MentionWaiting {
 		return a.mentionCard(m, err)
 	}
-	outcome := coar.Outcome{Result: coar.Refused, Detail: "the site no longer sends mentions to this inbox; resend it to use the present one"}
-	if archive := a.COAR.Notify.Archive; archive != nil && coar.SameURL(archive.Inbox, m.TargetInbox) {
-		if outcome, err = mentionLanes.send(ctx, a.COAR.Sender, m.NotificationID, m.Body); err != nil {
-			return MentionCard{}, err
-		}
+	outcome, err := a.postMention(ctx, m)
+	if err != nil {
+		return MentionCard{}, err
 	}
 	if outcome.Result == coar.Unauthorized {
 		outcome.Detail += ". Correct PIDFLOW_SWH_TOKEN, then resend the mention."
@@ -115,6 +113,20 @@ func (a *Activities) SendMention(ctx context.Context, id uuid.UUID) (MentionCard
 		err = sendAgain(outcome)
 	}
 	return a.mentionCard(m, err)
+}
+
+// postMention makes one attempt, unless the mention should no longer go out.
+func (a *Activities) postMention(ctx context.Context, m models.Mention) (coar.Outcome, error) {
+	r, err := a.request(ctx, m.RequestID)
+	switch archive := a.COAR.Notify.Archive; {
+	case err != nil:
+		return coar.Outcome{}, err
+	case r.Publication.Withdrawal != nil:
+		return coar.Outcome{Result: coar.Refused, Detail: datasetWithdrawn + "; resend the mention if it is reinstated"}, nil
+	case archive == nil || !coar.SameURL(archive.Inbox, m.TargetInbox):
+		return coar.Outcome{Result: coar.Refused, Detail: "the site no longer sends mentions to this inbox; resend it to use the present one"}, nil
+	}
+	return mentionLanes.send(ctx, a.COAR.Sender, m.NotificationID, m.Body)
 }
 
 // GiveUpOnVerdict notes that a delivered mention was not answered in time.

@@ -55,7 +55,7 @@ type ORCIDCard struct {
 
 const (
 	orcidDay = 24 * time.Hour
-	// mostLooks ends the polling of an invitation, and the retries on a locked record. At the default
+	// mostLooks ends the polling of an invitation, and the retries of a step that is put off. At the default
 	// pace that is after a year, when ORCID deletes the notification.
 	mostLooks = 50
 	// invitationsInEvents is how many of a request's invitations leave events.

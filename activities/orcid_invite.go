@@ -27,21 +27,27 @@ func (a *Activities) withORCID(ctx context.Context, id uuid.UUID, step models.OR
 	case n.Service != a.ORCID.Service:
 		return a.giveUpStep(ctx, n, step, "the site now uses another ORCID service or client")
 	}
+	if step == models.StepInvite || step == models.StepAddWork {
+		r, err := a.request(ctx, *n.RequestID)
+		if err != nil {
+			return ORCIDCard{}, err
+		}
+		if r.Publication.Withdrawal != nil {
+			return a.putOffStep(ctx, n, step, datasetWithdrawn, datasetWithdrawn)
+		}
+	}
 	card, err := take(n)
 	switch f := orcid.FailureOf(err); {
+	case errors.Is(err, errNotACreator):
+		return a.giveUpStep(ctx, n, step, err.Error())
 	case f.Outcome == "":
 		return card, err
 	case f.Outcome == orcid.Moved:
 		return a.followMerge(ctx, n, step, f.MovedTo)
-	case f.Outcome == orcid.Refused, f.Outcome == orcid.Blocked && n.Looks >= mostLooks:
+	case f.Outcome == orcid.Refused:
 		return a.giveUpStep(ctx, n, step, f.Error())
 	case f.Outcome == orcid.Blocked:
-		return a.changeORCID(ctx, id, "the record is locked or unclaimed, and will be tried again.", func(n *models.ORCIDNotification) {
-			if n.Looks++; !n.Blocked && step != models.StepPoll {
-				n.Blocked, n.Looks, n.LooksSince = true, 0, models.Now()
-			}
-			n.Error = f.Error()
-		})
+		return a.putOffStep(ctx, n, step, "the record is locked or unclaimed", f.Error())
 	default:
 		if _, err := a.changeORCID(ctx, id, "", func(n *models.ORCIDNotification) { n.Error = f.Error() }); err != nil {
 			return ORCIDCard{}, err
@@ -53,6 +59,22 @@ func (a *Activities) withORCID(ctx context.Context, id uuid.UUID, step models.OR
 // retryORCIDAfter fails the attempt. With no pause, the retry policy chooses one.
 func retryORCIDAfter(pause time.Duration, reason string) error {
 	return temporal.NewApplicationErrorWithOptions(reason, "ORCID", temporal.ApplicationErrorOptions{NextRetryDelay: pause})
+}
+
+// datasetWithdrawn is why a dataset is offered to nobody, and announced nowhere.
+const datasetWithdrawn = "the dataset is withdrawn"
+
+// putOffStep tries a step again on the polling schedule, for an obstacle that may go away, until that schedule ends.
+func (a *Activities) putOffStep(ctx context.Context, n models.ORCIDNotification, step models.ORCIDStep, obstacle, detail string) (ORCIDCard, error) {
+	if n.Looks >= mostLooks {
+		return a.giveUpStep(ctx, n, step, detail)
+	}
+	return a.changeORCID(ctx, n.ID, obstacle+"; it will be tried again.", func(n *models.ORCIDNotification) {
+		if n.Looks++; !n.Blocked && step != models.StepPoll {
+			n.Blocked, n.Looks, n.LooksSince = true, 0, models.Now()
+		}
+		n.Error = detail
+	})
 }
 
 // giveUpStep ends a step for good.
@@ -92,9 +114,10 @@ func (a *Activities) followMerge(ctx context.Context, n models.ORCIDNotification
 // duplicates, so every attempt begins by looking for the invitation's marker in ORCID's list.
 func (a *Activities) SendInvitation(ctx context.Context, id uuid.UUID) (ORCIDCard, error) {
 	return a.withORCID(ctx, id, models.StepInvite, func(n models.ORCIDNotification) (ORCIDCard, error) {
-		if _, err := a.DB.ORCIDGrant(ctx, n.Service, n.ORCID); err == nil {
+		switch _, err := a.DB.ORCIDGrant(ctx, n.Service, n.ORCID); {
+		case err == nil && n.Answer != models.ORCIDDenied: // A local user can answer before it is sent.
 			return a.changeORCID(ctx, id, "", func(n *models.ORCIDNotification) { n.Work = cmp.Or(n.Work, models.WorkOwed) })
-		} else if !errors.Is(err, models.ErrNotFound) {
+		case err != nil && !errors.Is(err, models.ErrNotFound):
 			return ORCIDCard{}, err
 		}
 		unsettled := time.Until(n.Attempted.Add(a.ORCID.Settle).Time()) // As of before the list is read.

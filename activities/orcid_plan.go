@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/base32"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strconv"
 	"time"
@@ -73,7 +74,10 @@ func (a *Activities) orcidDataset(r models.Request, record *datacite.Record) orc
 	}
 }
 
-// datasetOf returns an invitation's dataset as its metadata now stands.
+// errNotACreator means that the metadata no longer names an invitation's iD.
+var errNotACreator = errors.New("a correction has removed this iD from the dataset's creators")
+
+// datasetOf returns an invitation's dataset as its metadata now stands, or errNotACreator.
 func (a *Activities) datasetOf(ctx context.Context, n models.ORCIDNotification) (orcid.Dataset, error) {
 	r, err := a.request(ctx, *n.RequestID)
 	if err != nil {
@@ -83,7 +87,12 @@ func (a *Activities) datasetOf(ctx context.Context, n models.ORCIDNotification) 
 	if err != nil {
 		return orcid.Dataset{}, err
 	}
-	return a.orcidDataset(r, record), nil
+	for _, creator := range record.Creators {
+		if id := creator.ORCID(); id == n.Named || id == n.ORCID {
+			return a.orcidDataset(r, record), nil
+		}
+	}
+	return orcid.Dataset{}, errNotACreator
 }
 
 // composeInvitation returns the document of an invitation, in its language.

@@ -85,7 +85,7 @@ type ORCIDNotification struct {
 	Attempted Millis
 	Posts     int
 	Moves     int
-	// Blocked means that the record was locked or unclaimed at the last try.
+	// Blocked means that the record was locked or unclaimed, or the dataset withdrawn, at the last try.
 	Blocked bool
 	// Settled means that nothing is left to learn of, or do to, the copy in ORCID's inbox.
 	Settled     bool

@@ -119,6 +119,20 @@ func TestMentionRefusedForItsTokenKeepsItsID(t *testing.T) {
 	assert.NotEqual(t, m.NotificationID, f.resend(m).NotificationID, "the id is spent once it is delivered")
 }
 
+func TestAWithdrawnDatasetIsNotAnnounced(t *testing.T) {
+	f := newMentionFixture(t, citedTool)
+	m := f.queue()
+	f.order(grace, &workflows.Withdraw{Reason: "A mistake."})
+	assert.Equal(t, models.MentionFailed, f.announce(m).State)
+	_, err := f.COAR.Notify.Resend(t.Context(), m.ID, notify.Correction{}, grace.Name)
+	require.ErrorContains(t, err, "Reinstate it first")
+	assert.Empty(t, f.proxy.Calls())
+
+	f.order(grace, &workflows.Reinstate{})
+	f.announce(f.resend(m))
+	assert.Len(t, f.box.Notifications(), 1)
+}
+
 func TestTestIdentifierIsNeverAnnouncedToARealService(t *testing.T) {
 	f := newMentionFixture(t, citedTool)
 	f.COAR.Notify.Archive.StandIn = false

@@ -226,6 +226,54 @@ func TestACorrectionReachesTheRecord(t *testing.T) {
 	assert.False(t, f.notification(n.ID).Unfinished)
 }
 
+func TestAWithdrawnDatasetIsNeitherOfferedNorAddedUntilItIsReinstated(t *testing.T) {
+	for name, granted := range map[string]bool{"offered": false, "added": true} {
+		t.Run(name, func(t *testing.T) {
+			f := newORCIDFixture(t)
+			n := f.invited()
+			if granted {
+				f.grant(n, f.ORCID.Key)
+			}
+			f.order(grace, &workflows.Withdraw{Reason: "A mistake."})
+			told := func() int { return len(f.box.Notifications(creatorID)) + len(f.box.Works(creatorID)) }
+			f.at(10*day, f.env.CancelWorkflow)
+			f.env.ExecuteWorkflow(workflows.ORCIDWorkflow, n.ID)
+			f.renew()
+			assert.Zero(t, told())
+			assert.Contains(t, f.notification(n.ID).Error, "withdrawn")
+
+			f.order(grace, &workflows.Reinstate{})
+			f.follow(n.ID)
+			assert.Equal(t, 1, told())
+		})
+	}
+}
+
+func TestADatasetIsNotAddedForAnIDThatACorrectionRemoved(t *testing.T) {
+	f := newORCIDFixture(t)
+	n := f.invited()
+	correction := f.draftReplacing(creatorID, "0000-0002-1694-233X")
+	f.order(ada, &workflows.ProposeCorrection{AboutCorrection: correction})
+	f.order(grace, &workflows.ApproveCorrection{AboutCorrection: correction})
+	f.grant(n, f.ORCID.Key)
+	f.follow(n.ID)
+	assert.Empty(t, f.box.Works(creatorID))
+	assert.Equal(t, models.WorkRefused, f.notification(n.ID).Work)
+}
+
+func TestADenialBeforeTheSendOutlastsAPermissionForAnotherDataset(t *testing.T) {
+	f := newORCIDFixture(t)
+	n := f.invited()
+	_, err := f.DB.ChangeORCIDNotification(t.Context(), n.ID, func(_ *models.DB, n *models.ORCIDNotification) error {
+		n.Answer = models.ORCIDDenied
+		return nil
+	})
+	require.NoError(t, err)
+	f.grant(models.ORCIDNotification{Service: n.Service, ORCID: n.ORCID, State: "another"}, f.ORCID.Key)
+	f.follow(n.ID)
+	assert.Empty(t, f.box.Works(creatorID))
+}
+
 func TestTheQueueOfCreatorsEndsWithEachStartedOnce(t *testing.T) {
 	f := newORCIDFixture(t)
 	request := *f.invited().RequestID

@@ -50,9 +50,14 @@ func (f *fixture) order(by models.User, m workflows.Message) *answer {
 // draft stores a correction that replaces the first word of the published title.
 func (f *fixture) draft(replacement string) workflows.AboutCorrection {
 	f.t.Helper()
+	return f.draftReplacing("Heights", replacement)
+}
+
+func (f *fixture) draftReplacing(old, replacement string) workflows.AboutCorrection {
+	f.t.Helper()
 	avus, _, err := f.Folders.PublishedAVUs(f.t.Context(), f.request())
 	require.NoError(f.t, err)
-	avus, err = folders.DecodeAVUs(strings.ReplaceAll(folders.EncodeAVUs(avus), "Heights", replacement))
+	avus, err = folders.DecodeAVUs(strings.ReplaceAll(folders.EncodeAVUs(avus), old, replacement))
 	require.NoError(f.t, err)
 	c, err := f.Folders.VetCorrection(f.t.Context(), f.request(), folders.Metadata{AVUs: avus})
 	require.NoError(f.t, err)

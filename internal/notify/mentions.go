@@ -118,6 +118,8 @@ func (s *Service) drafted(ctx context.Context, id uuid.UUID, r models.Request, d
 		return models.Mention{}, problem.Refuse(problem.Conflict, "This site announces no software. Its operator can set PIDFLOW_SWH_INBOX and PIDFLOW_SWH_TOKEN.")
 	case r.Outcome != models.Minted:
 		return models.Mention{}, problem.Refuse(problem.Conflict, "Only a published dataset can mention software. Mint its identifier first.")
+	case r.Publication.Withdrawal != nil:
+		return models.Mention{}, problem.Refuse(problem.Conflict, "This dataset is withdrawn, and a mention is public for good. Reinstate it first.")
 	}
 	record, err := s.Folders.PublishedRecord(ctx, r)
 	if err != nil {
