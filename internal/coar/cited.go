@@ -19,8 +19,8 @@ var (
 	// softwareKinds are the DataCite resource types that mark a URL as software.
 	softwareKinds = []string{"Software", "ComputationalNotebook"}
 	// plainCitations are the unlisted relation types that still say "this dataset refers to that".
-	// The others are inverses, or say that the two are forms of one work.
-	plainCitations = []string{"HasPart", "Other"}
+	// The others say that the software refers to the dataset, or that the two are forms of one work.
+	plainCitations = []string{"HasPart", "IsCollectedBy", "IsCompiledBy", "IsDerivedFrom", "IsSupplementedBy", "Other"}
 )
 
 // CitedSoftware returns each piece of software that a normalised record cites, once, with the first
