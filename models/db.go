@@ -12,6 +12,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"reflect"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -187,6 +188,18 @@ func (db *DB) upsert(ctx context.Context, record any) error {
 		return q.Clauses(clause.OnConflict{UpdateAll: true}).Create(record)
 	})
 	return err
+}
+
+// changedFields names the fields in which two states of a record differ. Saving only those spares
+// SQLite from rewriting every index.
+func changedFields(before, after any) (names []string) {
+	old, now := reflect.ValueOf(before), reflect.ValueOf(after)
+	for _, field := range reflect.VisibleFields(now.Type()) {
+		if !field.Anonymous && !reflect.DeepEqual(old.FieldByIndex(field.Index).Interface(), now.FieldByIndex(field.Index).Interface()) {
+			names = append(names, field.Name)
+		}
+	}
+	return names
 }
 
 // one returns the record that a query selects, or ErrNotFound.

@@ -98,7 +98,7 @@ func (db *DB) FoldersOf(ctx context.Context, owner string, page Page) (folders [
 	if err := db.query(ctx).Model(&Folder{}).Where("owner = ?", owner).Count(&total).Error; err != nil {
 		return nil, 0, err
 	}
-	folders, err = all[Folder](page.apply(db.query(ctx).Where("owner = ?", owner).Order("created DESC, id")))
+	folders, err = all[Folder](page.apply(db.query(ctx).Where("owner = ?", owner).Order("created DESC, id DESC")))
 	return folders, total, err
 }
 
@@ -129,14 +129,14 @@ func (db *DB) ChangeFolder(ctx context.Context, id uuid.UUID, change func(tx *DB
 		if err := change(tx, &f); err != nil || f == before {
 			return err
 		}
-		return tx.query(ctx).Save(&f).Error
+		return tx.query(ctx).Select(changedFields(before, f)).Updates(&f).Error
 	})
 	return f, err
 }
 
 // BytesUsed is what counts against a user's quota: their folders that are not yet published.
 func (db *DB) BytesUsed(ctx context.Context, owner string) (used int64, err error) {
-	err = db.query(ctx).Model(&Folder{}).Where("owner = ? AND area <> ?", owner, Curated).
+	err = db.query(ctx).Model(&Folder{}).Where("owner = ? AND area <> 'curated'", owner).
 		Select("CAST(COALESCE(SUM(bytes), 0) AS BIGINT)").Scan(&used).Error
 	return used, err
 }
@@ -152,6 +152,12 @@ func (folderMetadata) TableName() string { return "folder_metadata" }
 func (db *DB) Metadata(ctx context.Context, folder uuid.UUID) (string, error) {
 	stored, err := one[folderMetadata](db.query(ctx).Where("folder_id = ?", folder))
 	return stored.AVUs, err
+}
+
+// MetadataSize returns how many bytes Metadata would, or zero.
+func (db *DB) MetadataSize(ctx context.Context, folder uuid.UUID) (size int64, err error) {
+	err = db.query(ctx).Model(&folderMetadata{}).Where("folder_id = ?", folder).Select("octet_length(avus)").Scan(&size).Error
+	return size, err
 }
 
 // SetMetadata replaces a folder's AVUs with the given JSON.

@@ -23,9 +23,11 @@ type QueueQuery struct {
 // Queue returns one page of the matching requests, and how many match in all. Open requests that wait
 // for a curator come first, the longest wait on top; ended ones come newest first.
 func (db *DB) Queue(ctx context.Context, q QueueQuery) (page []Request, total int64, err error) {
-	state, order := "stage <> 'archived' AND outcome = ''", "CASE turn WHEN 'curators' THEN 0 ELSE 1 END, turn_since, id"
+	state, order := "outcome = ''", "CASE turn WHEN 'curators' THEN 0 ELSE 1 END, turn_since, id"
 	if q.Ended {
-		state, order = "outcome <> ''", "date_updated DESC, id"
+		state, order = "outcome <> ''", "date_updated DESC, date_submitted DESC, id DESC"
+	} else if q.Turn != NobodysTurn {
+		order = "turn_since, id"
 	}
 	matching := func() *gorm.DB {
 		selected := db.query(ctx).Model(&Request{}).Where(state)
@@ -42,7 +44,16 @@ func (db *DB) Queue(ctx context.Context, q QueueQuery) (page []Request, total in
 		}
 		return selected
 	}
-	if err := matching().Count(&total).Error; err != nil {
+	counts := db.counts(ctx, "").Where("ended = ?", q.Ended)
+	if q.Turn != NobodysTurn {
+		counts = counts.Where("turn = ?", q.Turn)
+	}
+	if q.Assignee == nil && strings.TrimSpace(q.Words) == "" {
+		total, err = sum(counts)
+	} else {
+		err = matching().Count(&total).Error
+	}
+	if err != nil {
 		return nil, 0, err
 	}
 	page, err = all[Request](q.apply(matching().Order(order)))

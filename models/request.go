@@ -133,7 +133,12 @@ func (r Request) PermanentID() string {
 
 // AddRequest stores a new request. A folder that has an open or minted one gives ErrDuplicate.
 func (db *DB) AddRequest(ctx context.Context, r Request) error {
-	return db.Write(ctx, func(tx *DB) error { return tx.query(ctx).Create(&r).Error })
+	return db.Write(ctx, func(tx *DB) error {
+		if err := tx.query(ctx).Create(&r).Error; err != nil {
+			return err
+		}
+		return tx.recount(ctx, r.counted(+1))
+	})
 }
 
 // Request returns the request with that ID.
@@ -157,11 +162,17 @@ func (db *DB) ChangeRequest(ctx context.Context, id uuid.UUID, change func(tx *D
 		if r, err = one[Request](tx.forUpdate(ctx).Where("id = ?", id)); err != nil {
 			return err
 		}
+		before := r
 		if err := change(tx, &r); err != nil {
 			return err
 		}
 		r.Version, r.NeedsUpkeep = r.Version+1, r.Outcome == Minted && r.Publication.Unsettled()
-		return tx.query(ctx).Save(&r).Error
+		// Publication holds pointers, through which change may have altered the earlier copy too.
+		err := tx.query(ctx).Select(append(changedFields(before, r), "Publication")).Updates(&r).Error
+		if err != nil || before.counted(0) == r.counted(0) {
+			return err
+		}
+		return tx.recount(ctx, before.counted(-1), r.counted(+1))
 	})
 	return r, err
 }

@@ -3,7 +3,9 @@ package models
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
+	"strings"
 
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
@@ -39,23 +41,53 @@ type RequestQuery struct {
 
 // Requests returns one page of the matching requests, and how many match in all.
 func (db *DB) Requests(ctx context.Context, q RequestQuery) (page []Request, total int64, err error) {
-	matching := func() *gorm.DB {
-		selected := db.query(ctx).Model(&Request{})
-		if q.Requester != "" {
-			selected = selected.Where("requester = ?", q.Requester)
-		}
-		if len(q.Statuses) > 0 {
-			selected = selected.Where("status IN ?", q.Statuses)
-		}
-		return selected
+	counts, statuses := db.counts(ctx, q.Requester), slices.Compact(slices.Sorted(slices.Values(q.Statuses)))
+	if len(statuses) > 0 {
+		counts = counts.Where("status IN ?", statuses)
 	}
-	if err := matching().Count(&total).Error; err != nil {
+	if total, err = sum(counts); err != nil {
 		return nil, 0, err
 	}
-	ordered := matching()
-	for _, column := range slices.Concat(sortColumns[q.Sort], []string{"date_submitted", "id"}) {
-		ordered = ordered.Order(clause.OrderByColumn{Column: clause.Column{Name: column}, Desc: q.Descending})
+	selected := q.matching(db.query(ctx), statuses)
+	if len(statuses) > 1 && len(statuses) <= mostMerged && q.Limit > 0 {
+		selected = db.query(ctx).Where("id IN (?)", q.leaders(db.query(ctx), statuses))
 	}
-	page, err = all[Request](q.apply(ordered))
+	page, err = all[Request](q.apply(q.ordered(selected)))
 	return page, total, err
+}
+
+func (q RequestQuery) matching(db *gorm.DB, statuses []string) *gorm.DB {
+	selected := db.Model(&Request{})
+	if q.Requester != "" {
+		selected = selected.Where("requester = ?", q.Requester)
+	}
+	if len(statuses) > 0 {
+		selected = selected.Where("status IN ?", statuses)
+	}
+	return selected
+}
+
+func (q RequestQuery) order() []string {
+	return slices.Concat(sortColumns[q.Sort], []string{"date_submitted", "id"})
+}
+
+func (q RequestQuery) ordered(selected *gorm.DB) *gorm.DB {
+	for _, column := range q.order() {
+		selected = selected.Order(clause.OrderByColumn{Column: clause.Column{Name: column}, Desc: q.Descending})
+	}
+	return selected
+}
+
+// mostMerged keeps a statement well within SQLite's limit on its parts.
+const mostMerged = 50
+
+// leaders selects the IDs up to the end of the page. No index is in order across several statuses,
+// so it takes the first of each and merges those.
+func (q RequestQuery) leaders(db *gorm.DB, statuses []string) *gorm.DB {
+	reach := min(q.Offset, math.MaxInt32) + min(q.Limit, math.MaxInt32)
+	parts, each := make([]string, len(statuses)), make([]any, len(statuses))
+	for i, status := range statuses {
+		parts[i], each[i] = "SELECT * FROM (?) AS part", q.ordered(q.matching(db, []string{status})).Select(q.order()).Limit(reach)
+	}
+	return q.ordered(db.Table("("+strings.Join(parts, " UNION ALL ")+") AS merged", each...)).Select("id").Limit(reach)
 }
