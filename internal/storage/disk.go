@@ -25,6 +25,9 @@ const (
 // Disk is a Store on a POSIX file system.
 type Disk struct {
 	root string
+	// These spare reading long directories again and again.
+	counted              counts
+	inStaging, inCurated spellings
 
 	// For tests: reached is called at each point where a crash would leave something to
 	// recover, and apart makes every rename between directories act as if across devices.
@@ -98,26 +101,6 @@ func (d *Disk) Create(_ context.Context, l Location) (err error) {
 	return nil
 }
 
-// Stat implements Store.
-func (d *Disk) Stat(_ context.Context, l Location) (info Info, err error) {
-	err = d.inFolder(l, func(dir safedir.Dir) error {
-		st, err := dir.Stat()
-		if err != nil {
-			return err
-		}
-		info.Modified = st.Modified
-		return dir.Each(func(_ string, kind fs.FileMode) bool {
-			if kind.IsDir() {
-				info.Dirs++
-			} else {
-				info.Files++
-			}
-			return true
-		})
-	})
-	return info, err
-}
-
 // HasFile implements Store.
 func (d *Disk) HasFile(ctx context.Context, l Location) (found bool, err error) {
 	err = d.inFolder(l, func(dir safedir.Dir) (err error) {
@@ -143,26 +126,6 @@ func hasFile(ctx context.Context, dir safedir.Dir) (found bool, err error) {
 		return !found && err == nil
 	})
 	return found, errors.Join(err, listErr)
-}
-
-// Taken implements Store.
-func (d *Disk) Taken(_ context.Context, area Area, name string) (taken string, err error) {
-	if area != Staging && area != Curated {
-		return "", fmt.Errorf("names are unique only in staging and curated, not in %q", area)
-	}
-	dir, err := d.area(string(area))
-	if err != nil {
-		return "", err
-	}
-	defer dir.Close()
-	key := NameKey(name)
-	err = dir.Each(func(entry string, _ fs.FileMode) bool {
-		if NameKey(entry) == key {
-			taken = entry
-		}
-		return taken == ""
-	})
-	return taken, err
 }
 
 // TopFiles implements Store.

@@ -36,15 +36,19 @@ func (s Stat) Same(o Stat) bool {
 
 // Settle waits until the file system's clock has ticked past the entry's last change. Without
 // that, a write within the same tick would leave every timestamp as it was.
-func (s Stat) Settle() {
+func (s Stat) Settle() { time.Sleep(s.Unsettled()) }
+
+// Unsettled returns how long Settle would wait.
+func (s Stat) Unsettled() time.Duration {
 	tick := 20 * time.Millisecond
 	if s.Changed%int64(time.Second) == 0 {
 		tick = 2 * time.Second
 	}
 	// A time far ahead comes from a file server's wrong clock, and waiting would not help.
 	if age := time.Since(time.Unix(0, s.Changed)); age > -tick {
-		time.Sleep(tick - age)
+		return max(tick-age, 0)
 	}
+	return 0
 }
 
 // Stat describes d itself.
