@@ -42,6 +42,8 @@ type Card struct {
 	Checks *CheckSummary `json:"checks,omitempty"`
 	// Unchecked says that the folder has changed since.
 	Unchecked bool `json:"unchecked,omitempty"`
+	// Effort is how the folder looked just now. It is zero once the request is archived.
+	Effort folders.Effort `json:"effort,omitzero"`
 	// Refusal is why the last decision could not be carried out.
 	Refusal  *problem.Refusal `json:"refusal,omitempty"`
 	OwesMail bool             `json:"owes_mail,omitempty"`
@@ -102,8 +104,21 @@ func (a *Activities) card(ctx context.Context, r models.Request) (c Card, err er
 	if c.OwesMail, err = a.DB.OwesMail(ctx, r.ID); err != nil {
 		return c, err
 	}
-	err = a.addChecks(ctx, r, &c)
+	err = errors.Join(a.addChecks(ctx, r, &c), a.addFolder(ctx, r, &c))
 	return c, err
+}
+
+func (a *Activities) addFolder(ctx context.Context, r models.Request, c *Card) error {
+	if r.Stage == models.Archived {
+		return nil
+	}
+	f, err := a.DB.Folder(ctx, r.FolderID)
+	if err != nil {
+		return err
+	}
+	c.Unchecked = f.Unchecked && r.Stage.InReview() && c.Checks != nil
+	c.Effort, err = a.Folders.Effort(ctx, f)
+	return err
 }
 
 func (a *Activities) addChecks(ctx context.Context, r models.Request, c *Card) error {
@@ -125,13 +140,10 @@ func (a *Activities) addChecks(ctx context.Context, r models.Request, c *Card) e
 			Place: models.Clip(f.Where(), cardText/2), Message: models.Clip(f.Message, cardText), Fix: models.Clip(f.Fix, cardText),
 		})
 	}
-	if !r.Stage.InReview() {
-		return nil
+	if r.Stage.InReview() {
+		c.FollowUp = a.FollowUps.next(r, stored)
 	}
-	c.FollowUp = a.FollowUps.next(r, stored)
-	f, err := a.DB.Folder(ctx, r.FolderID)
-	c.Unchecked = f.Unchecked
-	return err
+	return nil
 }
 
 // label gives a request the short forms of its record that lists and cards show.

@@ -38,12 +38,14 @@ func sendOwedMail(ctx workflow.Context, request uuid.UUID) error {
 // postbox sends a request's mail beside its other steps, so that mail never holds one up.
 type postbox struct {
 	owed, sending bool
+	// held is set during a local activity. Nothing leaves the worker until that ends, and it may add mail.
+	held bool
 }
 
 func (p *postbox) idle() bool { return !p.owed && !p.sending }
 
 func (p *postbox) run(ctx workflow.Context, request uuid.UUID) {
-	for workflow.Await(ctx, func() bool { return p.owed }) == nil {
+	for workflow.Await(ctx, func() bool { return p.owed && !p.held }) == nil {
 		p.owed, p.sending = false, true
 		if err := sendOwedMail(ctx, request); err != nil {
 			workflow.GetLogger(ctx).Warn("Mail stays stored as waiting.", "error", err)

@@ -49,6 +49,14 @@ func locally(ctx workflow.Context, summary string) workflow.Context {
 	})
 }
 
+// briefly is locally for work on a folder that should take only a moment. It gets one short try,
+// after which the work is left to an ordinary activity.
+func briefly(ctx workflow.Context, summary string) workflow.Context {
+	return workflow.WithLocalActivityOptions(ctx, workflow.LocalActivityOptions{
+		Summary: summary, ScheduleToCloseTimeout: 4 * time.Second, RetryPolicy: &temporal.RetryPolicy{MaximumAttempts: 1},
+	})
+}
+
 // handOver starts a workflow that outlives this one, and waits only until it has started.
 // One that already runs under that ID is left to it.
 func handOver(ctx workflow.Context, id, summary, name string, args ...any) error {

@@ -2,6 +2,7 @@ package workflows
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/google/uuid"
 	"go.temporal.io/sdk/workflow"
@@ -101,7 +102,7 @@ func (r *request) validate(ctx workflow.Context, s activities.Submission) error 
 }
 
 func (r *request) moveToStaging(ctx workflow.Context) error {
-	return r.step(ctx, fileWork, "Move the folder to staging", do.Stage)
+	return r.folderStep(ctx, r.card.Effort.QuickToMove, "Move the folder to staging", do.Stage)
 }
 
 func (r *request) sendHome(ctx workflow.Context) error {
@@ -130,8 +131,18 @@ func (r *request) handOverDatasets(ctx workflow.Context) error {
 	return wakePublication(ctx, r.id)
 }
 
+// mailGrace is how long the archive waits for the last mail, so that it can say what became of it.
+const mailGrace = 2 * time.Second
+
 func (r *request) archive(ctx workflow.Context) error {
-	return r.step(ctx, quick, "Archive the manifest, record and history", do.Archive)
+	const summary = "Archive the manifest, record and history"
+	if !r.card.Effort.QuickToRead {
+		return r.step(ctx, quick, summary, do.Archive)
+	}
+	if _, err := awaitUntil(ctx, workflow.Now(ctx).Add(mailGrace), "Let the mail go out", r.mail.idle); err != nil {
+		return err
+	}
+	return r.folderStep(ctx, true, summary, do.Archive)
 }
 
 // step runs an activity of the request that returns its card.
@@ -142,6 +153,30 @@ func (r *request) step(ctx workflow.Context, under policy, summary string, activ
 	}
 	r.doing = ""
 	return r.adopt(ctx, card)
+}
+
+// folderStep is onFolder for an activity that returns the request's card.
+func (r *request) folderStep(ctx workflow.Context, brief bool, summary string, activity any) error {
+	var card activities.Card
+	if err := r.onFolder(ctx, brief, summary, activity, &card); err != nil {
+		return err
+	}
+	r.doing = ""
+	return r.adopt(ctx, card)
+}
+
+// onFolder runs an activity that works on files. One that should be brief is tried locally first,
+// because a turn through the task queue would cost more than the work.
+func (r *request) onFolder(ctx workflow.Context, brief bool, summary string, activity, result any) error {
+	if brief {
+		r.doing, r.mail.held = summary, true
+		err := workflow.ExecuteLocalActivity(briefly(ctx, summary), activity, r.id).Get(ctx, result)
+		r.mail.held = false
+		if _, refused := activities.RefusalIn(err); err == nil || refused {
+			return err
+		}
+	}
+	return r.start(ctx, fileWork, summary, activity).Get(ctx, result)
 }
 
 // localStep runs a local activity that returns the request's card.
@@ -169,8 +204,16 @@ func (r *request) adopt(ctx workflow.Context, card activities.Card) error {
 		r.changed = r.changed || card.Unchecked
 	}
 	r.show(ctx)
+	if r.passing() {
+		return nil
+	}
 	if err := r.index(ctx); err != nil {
 		return fmt.Errorf("set the search attributes: %w", err)
 	}
 	return nil
+}
+
+// passing reports whether the stage will be over before anyone could search for it.
+func (r *request) passing() bool {
+	return r.card.Stage == models.Validated && r.card.Effort.QuickToMove
 }

@@ -26,13 +26,13 @@ func (r *request) mint(ctx workflow.Context) error {
 // publish ends with the one step that cannot be undone.
 func (r *request) publish(ctx workflow.Context) error {
 	kind := string(r.card.Type)
-	if err := r.start(ctx, fileWork, "Seal and check the files", do.Seal).Get(ctx, nil); err != nil {
+	if err := r.onFolder(ctx, r.card.Effort.QuickToRead, "Seal and check the files", do.Seal, nil); err != nil {
 		return err
 	}
 	if err := r.start(ctx, registering, "Reserve the "+kind, do.Reserve).Get(ctx, nil); err != nil {
 		return err
 	}
-	if err := r.start(ctx, fileWork, "Move the folder to curated and open it", do.OpenFolder).Get(ctx, nil); err != nil {
+	if err := r.onFolder(ctx, r.card.Effort.QuickToMove, "Move the folder to curated and open it", do.OpenFolder, nil); err != nil {
 		return err
 	}
 	return r.start(ctx, registering, "Make the "+kind+" public and confirm it", do.Publish).Get(ctx, nil)

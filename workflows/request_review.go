@@ -46,9 +46,10 @@ func sameFollowUp(a, b *activities.FollowUp) bool {
 	return a == b || a != nil && b != nil && *a == *b
 }
 
+// check trusts the card's sight of the folder only the first time: a later check follows changes of any size.
 func (r *request) check(ctx workflow.Context) error {
 	r.changed = false
-	return r.step(ctx, fileWork, "Check the folder", do.Inspect)
+	return r.folderStep(ctx, r.card.Effort.QuickToRead && r.card.Checks == nil, "Check the folder", do.Inspect)
 }
 
 func (r *request) checkAgain(ctx workflow.Context) error {

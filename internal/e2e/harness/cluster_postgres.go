@@ -43,12 +43,14 @@ func StartPostgres(t testing.TB) *Postgres {
 	out, err := command("initdb", "-D", "data", "-U", postgresUser, "--pwfile=password", "-A", "scram-sha-256", "-E", "UTF8", "--no-locale", "--no-sync").CombinedOutput()
 	require.NoError(t, err, "%s", out)
 
+	// Only the server crashes, never the machine. In this file, ALTER SYSTEM can turn both on again.
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "data", "postgresql.auto.conf"), []byte("fsync = off\nautovacuum = off\n"), 0o600))
+
 	port := strconv.Itoa(freePorts(t, 1))
 	p.Part = &Part{Address: "127.0.0.1:" + port, t: t, ready: "ready to accept connections", launch: func() *Process {
 		// SIGKILL would reach only the first of PostgreSQL's processes.
 		return spawn(t, syscall.SIGQUIT, command("postgres", "-D", "data", "-p", port, "-h", "127.0.0.1", "-k", "",
-			"-c", "max_connections=300", "-c", "shared_buffers=32MB", "-c", "jit=off", "-c", "autovacuum=off",
-			"-c", "fsync=off")) // Only the server crashes, never the machine.
+			"-c", "max_connections=300", "-c", "shared_buffers=32MB", "-c", "jit=off"))
 	}}
 	p.Restart()
 	p.Exec("postgres", "CREATE DATABASE pidflow")

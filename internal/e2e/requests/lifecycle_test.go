@@ -212,7 +212,7 @@ func namedRevision(t *testing.T, s scene) {
 	reviewed := As[client.Folder](s.grace.Get(InFolder(r.Folder.ID, ""))).Revision
 	s.ada.Put(InFolder(r.Folder.ID, "/files/late.txt"), "unreviewed").OK()
 	Eventually(t, "new checks", func() bool {
-		return strings.Count(JSON(s.History(workflows.RequestWorkflowID(r.ID))), `"Inspect"`) >= 2
+		return strings.Contains(JSON(s.History(workflows.RequestWorkflowID(r.ID))), `"Inspect"`) // The first checks were local.
 	})
 
 	refusal := mint(reviewed).Refused(http.StatusConflict, problem.Conflict)

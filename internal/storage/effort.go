@@ -1,0 +1,64 @@
+package storage
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+
+	"github.com/pidflow/pidflow/internal/storage/safedir"
+)
+
+// A small folder takes some milliseconds to read.
+const (
+	smallEntries = 100
+	smallBytes   = 4 << 20
+)
+
+// MovesByRename says whether the areas are on one device, so that a move takes no longer for a large folder.
+func (d *Disk) MovesByRename() bool {
+	var first *syscall.Stat_t
+	for _, area := range []Area{Home, Staging, Curated} {
+		info, err := os.Stat(filepath.Join(d.root, string(area)))
+		if err != nil {
+			return false
+		}
+		if st := info.Sys().(*syscall.Stat_t); first == nil {
+			first = st
+		} else if st.Dev != first.Dev {
+			return false
+		}
+	}
+	return true
+}
+
+// Small says whether a folder is known to hold little. It stops looking as soon as it has seen too much.
+func (d *Disk) Small(l Location) (small bool) {
+	left := allowance{entries: smallEntries, bytes: smallBytes}
+	return d.inFolder(l, func(dir safedir.Dir) error {
+		small = left.covers(dir)
+		return nil
+	}) == nil && small
+}
+
+type allowance struct {
+	entries int
+	bytes   int64
+}
+
+func (a *allowance) covers(dir safedir.Dir) bool {
+	covered := true
+	err := dir.Each(func(name string, kind fs.FileMode) bool {
+		st, err := dir.Lstat(name)
+		a.entries, a.bytes = a.entries-1, a.bytes-st.Size
+		if covered = err == nil && a.entries >= 0 && a.bytes >= 0; covered && kind.IsDir() {
+			sub, err := dir.Sub(name)
+			if covered = err == nil; covered {
+				covered = a.covers(sub)
+				sub.Close()
+			}
+		}
+		return covered
+	})
+	return covered && err == nil
+}
