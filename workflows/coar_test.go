@@ -93,7 +93,7 @@ func TestMentionWithoutVerdictIsNotSentAgainButTakesALateOne(t *testing.T) {
 
 	sent, err := coar.Parse(f.box.Notifications()[0].Payload)
 	require.NoError(t, err)
-	body, err := coar.Reply{ID: coar.NewID(), Verdict: coar.Accept, Origin: *sent.Target, Target: *sent.Origin, To: sent}.JSON()
+	body, err := coar.Reply{ID: uuid.New().URN(), Verdict: coar.Accept, Origin: *sent.Target, Target: *sent.Origin, To: sent}.JSON()
 	require.NoError(t, err)
 	accept, err := coar.Parse(body)
 	require.NoError(t, err)
@@ -183,7 +183,7 @@ func TestReviewWhoseSignalWasLostIsStillAnswered(t *testing.T) {
 	_, err := f.DB.AddPeer(t.Context(), journal.ID, journal.Inbox)
 	require.NoError(t, err)
 	body, err := coar.Announcement{
-		ID: coar.NewID(), Origin: journal, Target: f.COAR.Notify.Self(), Page: "https://journal.example/1",
+		ID: uuid.New().URN(), Origin: journal, Target: f.COAR.Notify.Self(), Page: "https://journal.example/1",
 		Relationship: coar.Cites, Software: coar.Software{Origin: f.Site.Landing(f.request().PermanentID())},
 	}.JSON()
 	require.NoError(t, err)

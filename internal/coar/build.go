@@ -10,7 +10,7 @@ import (
 // Announcement says that one of our datasets mentions a piece of software.
 // Software Heritage publishes all of it for good, so it has no place for a person's details.
 type Announcement struct {
-	// ID comes from NewID, and stays the same however often the announcement is sent.
+	// ID is an unguessable UUID URN, and stays the same however often the announcement is sent.
 	ID             string
 	Origin, Target Service
 	// Publisher is the name of the organisation that runs Origin.
@@ -56,7 +56,7 @@ type Reply struct {
 // JSON builds the reply. The same reply gives the same bytes. It refuses to answer a reply,
 // since two inboxes could then keep each other busy for ever.
 func (r Reply) JSON() ([]byte, error) {
-	if !r.Verdict.IsVerdict() || r.To.Pattern().IsReply() {
+	if !r.Verdict.isVerdict() || r.To.Pattern().IsReply() {
 		return nil, fmt.Errorf("%s is no answer to %s", r.Verdict, r.To.Pattern())
 	}
 	reply := struct {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
@@ -48,7 +49,7 @@ func TestAnnouncement(t *testing.T) {
 func TestReply(t *testing.T) {
 	original := edit(t, mention, "unknown", `{"kept": 12345678901234567890}`)
 	answer := func(verdict Pattern, to string) (*Notification, string) {
-		body, err := Reply{ID: NewID(), Verdict: verdict, Summary: "Because.", Origin: us, Target: them, To: mustParse(t, to)}.JSON()
+		body, err := Reply{ID: uuid.New().URN(), Verdict: verdict, Summary: "Because.", Origin: us, Target: them, To: mustParse(t, to)}.JSON()
 		require.NoError(t, err)
 		var echo struct{ Object json.RawMessage }
 		require.NoError(t, json.Unmarshal(body, &echo))
@@ -69,6 +70,6 @@ func TestReply(t *testing.T) {
 	_, echo = answer(Accept, edit(t, mention, "deep", strings.Repeat("[", maxDepth-1)+strings.Repeat("]", maxDepth-1)))
 	assert.JSONEq(t, `{"id": "`+mentionID+`"}`, echo, "an echo that no inbox would take")
 
-	_, err := Reply{ID: NewID(), Verdict: Reject, Origin: us, Target: them, To: reply}.JSON()
+	_, err := Reply{ID: uuid.New().URN(), Verdict: Reject, Origin: us, Target: them, To: reply}.JSON()
 	assert.ErrorContains(t, err, "no answer to")
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/uuid"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding/unicode"
@@ -248,7 +249,7 @@ func FuzzParse(f *testing.F) {
 				require.NotEmpty(t, software.Key())
 			}
 		}
-		_, err = Reply{ID: NewID(), Verdict: Reject, Origin: us, Target: them, To: n}.JSON()
+		_, err = Reply{ID: uuid.New().URN(), Verdict: Reject, Origin: us, Target: them, To: n}.JSON()
 		require.Equal(t, n.Pattern().IsReply(), err != nil, "%v", err)
 	})
 }

@@ -80,11 +80,11 @@ func (p Pattern) types() Types {
 
 // IsReply reports whether the pattern answers a notification, and so must never be answered.
 func (p Pattern) IsReply() bool {
-	return p.IsVerdict() || p == TentativelyAccept || p == TentativelyReject
+	return p.isVerdict() || p == TentativelyAccept || p == TentativelyReject
 }
 
-// IsVerdict reports whether the pattern is a final answer.
-func (p Pattern) IsVerdict() bool { return p == Accept || p == Reject || p == Unprocessable }
+// isVerdict reports whether the pattern is a final answer.
+func (p Pattern) isVerdict() bool { return p == Accept || p == Reject || p == Unprocessable }
 
 // check applies the rules of every notification, then those of its pattern.
 func (f *findings) check(n *Notification) {
@@ -209,9 +209,9 @@ func (f *findings) needURI(field, value string) {
 		f.fault(field, "is required: an absolute URI")
 	case len(value) > maxURI:
 		f.fault(field, "is longer than %d bytes; use a shorter URI", maxURI)
-	case !IsURI(value) && uuid.Validate(value) == nil:
+	case !isURI(value) && uuid.Validate(value) == nil:
 		f.fault(field, "must be a URI; put %q before the UUID", uuidURN)
-	case !IsURI(value):
+	case !isURI(value):
 		f.fault(field, "must be an absolute URI without spaces, not %q", oneLine(value, 80))
 	}
 }

@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// SendTimeout bounds one Send. Software Heritage spends up to ten seconds of it calling our inbox.
-	SendTimeout   = time.Minute
+	// sendTimeout bounds one Send. Software Heritage spends up to ten seconds of it calling our inbox.
+	sendTimeout   = time.Minute
 	maxRetryAfter = time.Hour
 	maxDetail     = 500
 )
@@ -76,7 +76,7 @@ func (s Sender) Send(ctx context.Context, id string, body []byte) Outcome {
 	if strings.ContainsFunc(s.Token, isBlank) {
 		return Outcome{Result: Unauthorized, Detail: "the token holds white space or control characters"}
 	}
-	ctx, cancel := context.WithTimeout(ctx, SendTimeout)
+	ctx, cancel := context.WithTimeout(ctx, sendTimeout)
 	defer cancel()
 
 	a := s.call(ctx, http.MethodPost, s.Inbox, body)

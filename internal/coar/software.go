@@ -64,7 +64,7 @@ func swhidIn(s string) (string, bool) {
 
 func parseOrigin(s string) (string, error) {
 	u, err := url.Parse(strings.TrimPrefix(s, "git+"))
-	if err != nil || !IsURI(s) || u.Hostname() == "" ||
+	if err != nil || !isURI(s) || u.Hostname() == "" ||
 		u.Scheme != "http" && u.Scheme != "https" && !slices.Contains(vcsSchemes, u.Scheme) {
 		return "", errors.New("must be a SWHID or the URL of a repository, such as https://github.com/owner/name")
 	}

@@ -18,9 +18,6 @@ const (
 
 var schemePattern = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*:.`)
 
-// NewID returns an unguessable notification id.
-func NewID() string { return uuidURN + uuid.NewString() }
-
 // UUIDOf returns the bare, lower-case UUID of an id of the form urn:uuid:….
 func UUIDOf(id string) (string, bool) {
 	bare, ok := strings.CutPrefix(strings.ToLower(id), uuidURN)
@@ -43,8 +40,8 @@ func SameURL(a, b string) bool {
 	return a != "" && strings.TrimRight(a, "/") == strings.TrimRight(b, "/")
 }
 
-// IsURI reports whether s is an absolute URI of a sensible length.
-func IsURI(s string) bool {
+// isURI reports whether s is an absolute URI of a sensible length.
+func isURI(s string) bool {
 	return len(s) <= maxURI && utf8.ValidString(s) && schemePattern.MatchString(s) &&
 		!strings.ContainsFunc(s, isBlank)
 }
@@ -52,7 +49,7 @@ func IsURI(s string) bool {
 // IsHTTP reports whether s is an absolute http or https URL.
 func IsHTTP(s string) bool {
 	u, err := url.Parse(s)
-	return err == nil && IsURI(s) && (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != ""
+	return err == nil && isURI(s) && (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != ""
 }
 
 // isBlank matches white space, and characters that steer a terminal or reorder the text around them.

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
 
 	"github.com/pidflow/pidflow/internal/client"
@@ -99,8 +100,8 @@ func (w *world) share(t *testing.T) made {
 
 func (w *world) announcement(t *testing.T) string {
 	data, err := coar.Announcement{
-		ID: coar.NewID(), Origin: coar.NewService(peerID, peerID+"/inbox/"), Target: coar.NewService(w.URL, w.URL+"/inbox/"),
-		Page: peerID + "/" + coar.NewID(), Title: script, Relationship: coar.Cites, Software: coar.Software{Origin: w.minted.LandingPage},
+		ID: uuid.New().URN(), Origin: coar.NewService(peerID, peerID+"/inbox/"), Target: coar.NewService(w.URL, w.URL+"/inbox/"),
+		Page: peerID + "/" + uuid.New().URN(), Title: script, Relationship: coar.Cites, Software: coar.Software{Origin: w.minted.LandingPage},
 	}.JSON()
 	require.NoError(t, err)
 	return string(data)

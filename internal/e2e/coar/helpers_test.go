@@ -83,7 +83,7 @@ func (p peer) post(body string) string {
 // announce builds an Announce Relationship with a new id. Its origin names an inbox other than the registered one.
 func (p peer) announce(subject, object string) (id, body string) {
 	p.t.Helper()
-	id = coar.NewID()
+	id = uuid.New().URN()
 	data, err := coar.Announcement{
 		ID: id, Origin: coar.NewService(p.id, p.replies.URL()+"/unregistered/"), Target: coar.NewService(p.site.URL, p.site.URL+"/inbox/"),
 		Page: subject, Title: "A <b>paper</b>", Relationship: coar.Cites, Software: coar.Software{Origin: object},
@@ -127,7 +127,7 @@ func archived(s *harness.Site, history, id string) {
 func answering(t *testing.T, kind string, from coar.Service, inReplyTo string) string {
 	t.Helper()
 	body, err := json.Marshal(coar.Notification{
-		Contexts: []string{"https://www.w3.org/ns/activitystreams", "https://coar-notify.net"}, ID: coar.NewID(), Type: coar.Types{kind},
+		Contexts: []string{"https://www.w3.org/ns/activitystreams", "https://coar-notify.net"}, ID: uuid.New().URN(), Type: coar.Types{kind},
 		Origin: &from, Target: &from, InReplyTo: inReplyTo, Object: &coar.Resource{ID: inReplyTo},
 	})
 	require.NoError(t, err)

@@ -56,7 +56,7 @@ type Options struct {
 	// URL is the public address of the inbox, which target.inbox must name.
 	URL      string
 	Accounts []Account
-	// Archived reports whether an origin, exactly as written, is in the archive. The default is DefaultArchived.
+	// Archived reports whether an origin, exactly as written, is in the archive. The default is defaultArchived.
 	Archived func(origin string) bool
 
 	// The rest choose among the behaviours that the real service has, or is documented to have.
@@ -72,9 +72,9 @@ type Options struct {
 
 var forgeRepository = regexp.MustCompile(`^https://(github\.com|gitlab\.com|codeberg\.org|bitbucket\.org)/[\w.-]+/[\w.-]+$`)
 
-// DefaultArchived counts https://HOST/OWNER/NAME on GitHub, GitLab, Codeberg and Bitbucket as
+// defaultArchived counts https://HOST/OWNER/NAME on GitHub, GitLab, Codeberg and Bitbucket as
 // archived, unless it holds the word "unarchived". Every other origin gets a Reject.
-func DefaultArchived(origin string) bool {
+func defaultArchived(origin string) bool {
 	gitHubClone := strings.HasPrefix(origin, "https://github.com/") && strings.HasSuffix(origin, ".git")
 	return forgeRepository.MatchString(origin) && !gitHubClone && !strings.Contains(origin, "unarchived")
 }
@@ -92,7 +92,7 @@ func New(opts Options) (*Server, error) {
 		return nil, errors.New("the Software Heritage sandbox needs a folder, a URL and an account")
 	}
 	if opts.Archived == nil {
-		opts.Archived = DefaultArchived
+		opts.Archived = defaultArchived
 	}
 	opts.URL = strings.TrimRight(opts.URL, "/")
 	store, err := openStore(opts.Dir)
