@@ -3,6 +3,7 @@ package coar_test
 import (
 	"fmt"
 	"net/http"
+	"path"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -10,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/coar"
 	"github.com/pidflow/pidflow/internal/e2e/harness"
@@ -163,6 +165,29 @@ func TestEachMentionIsStoredOnceThroughFaults(t *testing.T) {
 	assert.Len(t, bodies, len(tools), "every attempt sends the same bytes")
 
 	t.Run("a verdict after the 201", func(t *testing.T) { lateVerdict(t, s, swh, r) })
+	t.Run("many mentions, and a refused token", func(t *testing.T) { refusedBatch(t, s, swh) })
+}
+
+func refusedBatch(t *testing.T, s *harness.Site, swh archive) {
+	swh.inbox.SetRule(func(registrartest.Call) registrartest.Fault { return registrartest.Status(http.StatusUnauthorized, "") })
+	tools := make([]string, activities.MentionBatch+1)
+	for i := range tools {
+		tools[i] = fmt.Sprint(tides, i)
+	}
+	r := s.Published("many", models.DOI, harness.AVU("analysis_tool", strings.Join(tools, " ")))
+	harness.Eventually(t, "every mention to fail", func() bool {
+		return harness.As[mentionList](s.Grace.In(t).Get(harness.Admin(r.ID, "/mentions?state=failed"))).Total == len(tools)
+	})
+	m := awaitMention(t, s, r.ID, tools[0], models.MentionFailed)
+	for history, workflow := range map[string]string{"mention-failed": workflows.MentionWorkflowID(m.ID), "mentions-batch": "mentions-" + r.ID.String()} {
+		s.AwaitClosed(workflow)
+		s.SaveHistory(history, workflow)
+	}
+	s.SaveHistory("request-with-many-mentions", workflows.RequestWorkflowID(r.ID))
+
+	swh.inbox.SetRule(nil)
+	s.Grace.In(t).Post("/admin/mentions/"+m.ID.String()+"/resend", "").OK()
+	assert.Equal(t, m.ID, awaitMention(t, s, r.ID, tools[0], models.MentionAccepted).ID)
 }
 
 func lateVerdict(t *testing.T, s *harness.Site, swh archive, r client.Request) {
@@ -182,7 +207,9 @@ func lateVerdict(t *testing.T, s *harness.Site, swh archive, r client.Request) {
 	verdict("Accept", coar.NewService("https://other.example", "https://other.example/inbox")).Refused(http.StatusUnauthorized, problem.NotAuthorized)
 	assert.Equal(t, http.StatusCreated, verdict("TentativeAccept", receiver).Status)
 	assert.Contains(t, awaitMention(t, s, r.ID, tides, models.MentionDelivered).Reason, "not final")
-	assert.Equal(t, http.StatusCreated, verdict("Accept", receiver).Status)
+	accept := verdict("Accept", receiver)
+	require.Equal(t, http.StatusCreated, accept.Status)
+	archived(s, "received-verdict", path.Base(accept.Header.Get("Location")))
 	verdict("Reject", receiver).Refused(http.StatusConflict, problem.Conflict)
 	awaitMention(t, s, r.ID, tides, models.MentionAccepted)
 

@@ -18,6 +18,7 @@ import (
 	"github.com/pidflow/pidflow/internal/registrar/registrartest"
 	"github.com/pidflow/pidflow/internal/sandbox/orcidbox"
 	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
 )
 
 const (
@@ -84,6 +85,12 @@ func awaitInvitations(t *testing.T, s *harness.Site, r client.Request, what stri
 		return done(l)
 	})
 	return l
+}
+
+// ended waits for a notification's workflow to end, and offers its history for replay.
+func ended(s *harness.Site, history string, n notification) {
+	s.AwaitClosed(workflows.ORCIDWorkflowID(n.ID))
+	s.SaveHistory(history, workflows.ORCIDWorkflowID(n.ID))
 }
 
 func inStage(stage models.ORCIDStage, n int) func(listing) bool {

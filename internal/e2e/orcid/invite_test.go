@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/e2e/harness"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/registrar/registrartest"
@@ -44,15 +45,23 @@ func followThrough(t *testing.T, s *harness.Site, o *outside) {
 		assert.Contains(t, s.Anonymous.Get(callback).OK().Body, "Thank you")
 	}
 	l := awaitInvitations(t, s, first, "the work", func(l listing) bool { return l.WorksAdded == 1 })
+	s.SaveHistory("request-with-creators", workflows.RequestWorkflowID(first.ID))
 	s.SaveHistory("orcid-creators", workflows.InvitationsWorkflowID(first.ID))
-	s.SaveHistory("orcid-granted", workflows.ORCIDWorkflowID(l.Notifications[0].ID))
+	ended(s, "orcid-granted", l.Notifications[0])
 
 	second := s.Published("second", models.ARK, creators(id)...)
-	awaitInvitations(t, s, second, "the second work", func(l listing) bool { return l.WorksAdded == 1 })
+	l = awaitInvitations(t, s, second, "the second work", func(l listing) bool { return l.WorksAdded == 1 })
+	ended(s, "orcid-added-unasked", l.Notifications[0])
 	require.Len(t, o.Works(id), 2)
 	assert.Equal(t, "ark", o.Works(id)[1].IDs[0].Type)
 	assert.Len(t, o.Notifications(id), 1, "nobody is asked twice")
 	assert.Len(t, inboxOf(eve), 1)
+
+	retitled := strings.Replace(s.Anonymous.Get(first.LandingPage, "Accept", "application/vnd.datacite.datacite+xml").OK().Body, "Heights", "Weights", 1)
+	correction := harness.As[client.Correction](s.Ada.Post(harness.Own(first.ID, "/corrections"), retitled, "Content-Type", "application/xml"))
+	s.Grace.Post(harness.Admin(first.ID, "/approve-correction"), `{"correction": "`+correction.ID.String()+`"}`).OK()
+	harness.Eventually(t, "the work to be corrected", func() bool { return o.Works(id)[0].Title == "Weights of first" })
+	ended(s, "orcid-corrected", invitations(s, first).Notifications[0])
 
 	require.NoError(t, o.Revoke(id, clientID))
 	third := s.Published("third", models.DOI, creators(id)...)
@@ -61,7 +70,7 @@ func followThrough(t *testing.T, s *harness.Site, o *outside) {
 	require.ErrorIs(t, err, models.ErrNotFound)
 	eve.Post("/me/notifications/"+l.Notifications[0].ID.String()+"/archive", "").OK()
 	harness.Eventually(t, "archiving to be passed on", func() bool { return !o.Notifications(id)[1].Archived.IsZero() })
-	s.SaveHistory("orcid-revoked", workflows.ORCIDWorkflowID(l.Notifications[0].ID))
+	ended(s, "orcid-revoked", l.Notifications[0])
 	for _, m := range s.Mail.Messages() {
 		assert.NotEqual(t, "eve@example.org", m.To, "ORCID does the mailing")
 	}
@@ -72,10 +81,12 @@ func TestInvitingCreators(t *testing.T) {
 	s, o := startWithORCID(t, "PIDFLOW_ORCID_POLL_AFTER=1s")
 	followThrough(t, s, o)
 
-	t.Run("no token is stored in the clear", func(t *testing.T) {
+	t.Run("no secret is logged or stored in the clear", func(t *testing.T) {
 		i := slices.IndexFunc(o.Calls(), func(c registrartest.Call) bool { return posts(c, "/work") })
 		token := strings.TrimPrefix(o.Calls()[i].Header.Get("Authorization"), "Bearer ")
+		marker := o.Notifications(iD(10))[0].Authorization.State()
 		assert.NotContains(t, s.Output(), token)
+		assert.NotContains(t, s.Output(), marker, "the callback's query is not logged")
 		files, err := filepath.Glob(filepath.Join(s.Data, "temporal", "*"))
 		require.NoError(t, err)
 		require.NotEmpty(t, files)
@@ -83,6 +94,8 @@ func TestInvitingCreators(t *testing.T) {
 			data, err := os.ReadFile(file)
 			require.NoError(t, err)
 			assert.False(t, strings.Contains(string(data), token), file)
+			assert.False(t, strings.Contains(string(data), "orcid-password"), file)
+			assert.False(t, strings.Contains(string(data), marker) && filepath.Base(filepath.Dir(file)) == "temporal", file)
 		}
 	})
 
@@ -120,24 +133,31 @@ func TestInvitingCreators(t *testing.T) {
 		})
 		assert.Equal(t, o.Notifications(iD(20))[0].Read, l.Notifications[0].Read.Time())
 		assert.Empty(t, l.Notifications[0].Work, "following the link is not permission")
+		ended(s, "orcid-refused", l.Notifications[1])
+		s.SaveHistory("orcid-merged", workflows.ORCIDWorkflowID(l.Notifications[2].ID))
 		s.SaveHistory("orcid-polled", workflows.ORCIDWorkflowID(l.Notifications[4].ID))
 	})
 }
 
+func down(registrartest.Call) registrartest.Fault { return registrartest.Status(503, "down") }
+
 func TestFaultsLeaveOneNotificationAndOneWork(t *testing.T) {
 	t.Parallel()
-	s, o := startWithORCID(t, "PIDFLOW_ORCID_SETTLE=9s")
+	swh := registrartest.NewProxy(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusAccepted) }))
+	s, o := startWithORCID(t, "PIDFLOW_ORCID_SETTLE=9s", "PIDFLOW_SWH_INBOX="+swh.URL(), "PIDFLOW_SWH_TOKEN=swh-token", "PIDFLOW_SWH_VERDICT_WAIT=2s")
 	faults := map[string]registrartest.Fault{
 		iD(30): registrartest.DropReply, iD(31): registrartest.Status(500, "fault").Forwarded(), iD(32): registrartest.DropRequest,
 		iD(33): registrartest.Status(429, "slow down"), iD(34): registrartest.HangAfter,
 	}
 	ids := []string{iD(30), iD(31), iD(32), iD(33), iD(34)}
 
-	o.SetRule(func(registrartest.Call) registrartest.Fault { return registrartest.Status(503, "down") })
+	o.SetRule(down)
+	swh.SetRule(down)
 	s.Mail.Stop()
-	r := s.Published("faults", models.DOI, creators(ids...)...)
+	r := s.Published("faults", models.DOI, append(creators(ids...), harness.AVU("analysis_tool", "https://github.com/example/tides"))...)
 	awaitInvitations(t, s, r, "the outage to show", func(l listing) bool { return strings.Contains(l.Notifications[0].Error, "503") })
 	s.Mail.Restart()
+	swh.SetRule(nil)
 
 	spoiled := map[string]bool{}
 	o.SetRule(func(c registrartest.Call) registrartest.Fault {
@@ -161,6 +181,16 @@ func TestFaultsLeaveOneNotificationAndOneWork(t *testing.T) {
 		assert.Len(t, o.Notifications(id), 1, id)
 		assert.Len(t, o.Works(id), 1, id)
 	}
+
+	var mention models.Mention
+	harness.Eventually(t, "the mention to go out, and its wait to end", func() bool {
+		mention = harness.As[struct{ Mentions []models.Mention }](s.Ada.Get(harness.Own(r.ID, "/mentions"))).Mentions[0]
+		return mention.State == models.MentionNoVerdict
+	})
+	s.AwaitClosed(workflows.MentionWorkflowID(mention.ID))
+	s.SaveHistory("mention-no-verdict", workflows.MentionWorkflowID(mention.ID))
+	harness.Eventually(t, "every mail to go out", func() bool { return len(s.MailAbout(r.ID)) >= len(s.Grace.Details(r.ID).Mails) })
+	assert.NotEmpty(t, s.MailAbout(r.ID))
 }
 
 func TestThousandsOfCreatorsArePaced(t *testing.T) {
@@ -170,7 +200,7 @@ func TestThousandsOfCreatorsArePaced(t *testing.T) {
 	for i := range ids {
 		ids[i] = iD(1000 + i)
 	}
-	o.SetRule(func(registrartest.Call) registrartest.Fault { return registrartest.Status(503, "down") })
+	o.SetRule(down)
 	r := s.Published("crowd", models.DOI, creators(ids...)...)
 	awaitInvitations(t, s, r, "the first to be tried", func(l listing) bool { return l.Notifications[9].Error != "" })
 	assert.Empty(t, invitations(s, r).Notifications[10].Error, "the queue stands still during an outage")
@@ -178,6 +208,7 @@ func TestThousandsOfCreatorsArePaced(t *testing.T) {
 	o.SetRule(nil)
 	awaitInvitations(t, s, r, "the queue to move", func(l listing) bool { return l.Stages[models.ORCIDSent] >= 25 })
 	assert.Zero(t, o.Shed())
+	s.SaveHistory("orcid-creators-paced", workflows.InvitationsWorkflowID(r.ID))
 	details := harness.As[struct {
 		ORCID  listing
 		Events []models.Event

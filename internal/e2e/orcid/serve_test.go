@@ -12,8 +12,10 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -208,13 +210,13 @@ func deliverToAUser(t *testing.T, s *harness.Site, orcidSite string) {
 	read := harness.As[notification](cy.Post(own+"/read", ""))
 	assert.Contains(t, sender.Do(http.MethodDelete, location, "").Body, ">9009<")
 	assert.Equal(t, orcidSite+authorize+"&orcid="+iD(5), cy.Get("/app/inbox/"+id.String()+"/act").Header.Get("Location"))
+	ended(s, "orcid-received", read)
 	assert.Equal(t, models.ORCIDArchived, harness.As[notification](cy.Post(own+"/archive", "")).Stage)
 	n := readBack(t, sender, location)
 	assert.Equal(t, read.Read.Time(), n.Read)
 	assert.NotZero(t, n.Actioned)
 	assert.NotZero(t, n.Archived)
 	assert.Zero(t, harness.As[listing](cy.Get("/me/notifications?archived=false")).Total)
-	s.SaveHistory("orcid-received", workflows.ORCIDWorkflowID(id))
 
 	cy.Put("/me/notification-settings", `{"email": "hourly"}`).Refused(http.StatusBadRequest, problem.IllegalArgument)
 	cy.Put("/me/notification-settings", `{"email": "weekly"}`).OK()
@@ -228,8 +230,20 @@ func deliverToAUser(t *testing.T, s *harness.Site, orcidSite string) {
 			return n.Sent != 0 && n.WaitingFor == "the person"
 		})
 	}
-	s.SaveHistory("orcid-digest", workflows.ORCIDWorkflowID(inboxOf(cy)[2].ID))
+	for i, n := range inboxOf(cy)[:3] { // Any one of them starts the mail, and the others hear of it.
+		s.SaveHistory("orcid-digest-"+strconv.Itoa(i+1), workflows.ORCIDWorkflowID(n.ID))
+	}
 	assert.Len(t, s.Mail.Messages(), 2)
+
+	old := inboxOf(cy)[0]
+	_, err := s.DB().ChangeORCIDNotification(t.Context(), old.ID, func(_ *models.DB, n *models.ORCIDNotification) error {
+		n.Looks, n.LooksSince = 179, n.LooksSince.Add(-181*24*time.Hour)
+		return nil
+	})
+	require.NoError(t, err)
+	cy.Post("/me/notifications/"+old.ID.String()+"/read", "").OK()
+	ended(s, "orcid-expired", old)
+	assert.Equal(t, models.ORCIDArchived, inboxOf(cy)[0].Stage)
 }
 
 func TestOnPostgreSQL(t *testing.T) {

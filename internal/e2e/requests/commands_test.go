@@ -20,6 +20,8 @@ func TestTheDemoRunsTwiceAndOnlyOnItsOwnData(t *testing.T) {
 	first := Run(t, env, "demo", "--exit")
 	require.Zero(t, first.Code, first.Stdout+first.Stderr)
 	assert.Regexp(t, `(?s)submitted.*validated.*staged.*minted +10\.5072/FK2\w+ \(a test identifier\).*archived.*resolved.*downloaded.*of type ARK.*/signin/`, first.Stdout)
+	assert.Regexp(t, `notified +the creator has an ORCID notification`, first.Stdout)
+	assert.Regexp(t, `accepted +the stand-in for Software Heritage stored the mention`, first.Stdout)
 	mail, err := filepath.Glob(filepath.Join(data, "outbox", "*.eml"))
 	require.NoError(t, err)
 	assert.NotEmpty(t, mail)
