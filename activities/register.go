@@ -20,7 +20,7 @@ import (
 // UpdateRegistrar makes the registrar hold a published dataset as the database has it now.
 // Even a refusal is tried again: the identifier is public, so there is nothing to go back to.
 func (a *Activities) UpdateRegistrar(ctx context.Context, id uuid.UUID) (Card, error) {
-	r, err := a.register(ctx, id)
+	r, err := a.register(ctx, id, false)
 	if err != nil {
 		return Card{}, a.retrying(ctx, r, "Update the registrar", err)
 	}
@@ -28,7 +28,7 @@ func (a *Activities) UpdateRegistrar(ctx context.Context, id uuid.UUID) (Card, e
 }
 
 // register repeats itself if the dataset changes meanwhile, so that the last word at the registrar is the newest.
-func (a *Activities) register(ctx context.Context, id uuid.UUID) (models.Request, error) {
+func (a *Activities) register(ctx context.Context, id uuid.UUID, forMove bool) (models.Request, error) {
 	for {
 		sent, err := a.request(ctx, id)
 		if err != nil {
@@ -39,10 +39,10 @@ func (a *Activities) register(ctx context.Context, id uuid.UUID) (models.Request
 		}
 		r, err := a.DB.ChangeRequest(ctx, id, func(tx *models.DB, r *models.Request) error {
 			p := &r.Publication
-			if activity.GetInfo(ctx).Attempt > 1 {
+			if activity.GetInfo(ctx).Attempt > 1 || p.Moving && !forMove {
 				a.expectStray(p)
 			}
-			p.ResendDue = p.ResendDue || p.StrayUntil > models.Now()
+			p.Moving, p.ResendDue = false, p.ResendDue || p.StrayUntil > models.Now()
 			if p.Registered, p.RegistrarError, r.SiteURL = sent.Publication.Record, "", a.Site.URL; p.RegistrarBehind() {
 				return nil
 			}
@@ -148,7 +148,7 @@ func (a *Activities) RetargetSome(ctx context.Context, after uuid.UUID, count in
 	for _, id := range ids {
 		result.After = id
 		batch.Go(func() error {
-			r, err := a.register(ctx, id)
+			r, err := a.retarget(ctx, id)
 			mu.Lock()
 			defer mu.Unlock()
 			if _, refused := errors.AsType[*registrar.Refusal](err); refused {
@@ -161,4 +161,17 @@ func (a *Activities) RetargetSome(ctx context.Context, after uuid.UUID, count in
 	}
 	err = errors.Join(err, batch.Wait())
 	return result, err
+}
+
+// retarget notes its call first. If the dataset is withdrawn meanwhile and this call is never answered,
+// the move has no reason to come back, so the dataset's own workflow must know that the call may yet arrive.
+func (a *Activities) retarget(ctx context.Context, id uuid.UUID) (models.Request, error) {
+	r, err := a.DB.ChangeRequest(ctx, id, func(_ *models.DB, r *models.Request) error {
+		r.Publication.Moving = true
+		return nil
+	})
+	if err != nil {
+		return r, err
+	}
+	return a.register(ctx, id, true)
 }

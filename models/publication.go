@@ -36,6 +36,8 @@ type Publication struct {
 	// ResendDue says that it would undo a later change, so the record must be sent again then.
 	StrayUntil Millis `json:"stray_until,omitempty"`
 	ResendDue  bool   `json:"resend_due,omitempty"`
+	// Moving says that a move to a new address has a call out, beside any that the dataset's own workflow makes.
+	Moving bool `json:"moving,omitempty"`
 
 	// AccessDue says that the storage has yet to follow the folder's Public.
 	AccessDue bool `json:"access_due,omitempty"`
