@@ -260,10 +260,14 @@ func (s *sentMail) about(to models.User, subject string) (found []mail.Message) 
 // runActivity runs one activity outside any workflow.
 func (f *fixture) runActivity(activity any, args ...any) {
 	f.t.Helper()
+	require.NoError(f.t, f.tryActivity(activity, args...))
+}
+
+func (f *fixture) tryActivity(activity any, args ...any) error {
 	var suite testsuite.WorkflowTestSuite
 	suite.SetLogger(sdklog.NewStructuredLogger(f.Log))
 	env := suite.NewTestActivityEnvironment()
 	env.RegisterActivity(f.Activities)
 	_, err := env.ExecuteActivity(activity, args...)
-	require.NoError(f.t, err)
+	return err
 }

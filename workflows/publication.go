@@ -172,17 +172,27 @@ func (p *publication) checkFiles(ctx workflow.Context) error {
 	return p.step(ctx, fileWork, "Compare the files with the sealed manifest", do.CheckFilesNow)
 }
 
-// readyToVerify lets a curator's order go ahead of a registrar that does not take changes: saying so is its answer.
+// inLine reports whether the storage and the registrar have taken every change.
+func (p *publication) inLine() bool { return !p.due().AccessDue && !p.due().RegistrarBehind() }
+
+// readyToVerify lets a curator's order go ahead of a service that does not take changes: saying so is its answer.
 func (p *publication) readyToVerify() bool {
-	due := p.due()
-	return due.VerifyDue.Key != "" && !due.AccessDue && (!due.RegistrarBehind() || due.VerifyDue.Patience == 0 && due.RegistrarError != "")
+	order := p.due().VerifyDue
+	return order.Key != "" && (order.Patience == 0 || p.inLine())
 }
+
+// catchingUp is how long a curator's order to verify waits for the changes that are under way.
+const catchingUp = 2 * time.Minute
 
 // verify looks again and again, ever less often, until the dataset passes or the order's patience has run out.
 func (p *publication) verify(ctx workflow.Context) error {
 	order := p.due().VerifyDue
-	deadline := workflow.Now(ctx).Add(order.Patience)
 	over := func() bool { return p.due().VerifyDue != order || !p.readyToVerify() }
+	caughtUp := func() bool { return over() || p.inLine() || !p.due().AccessDue && p.due().RegistrarError != "" }
+	if _, err := awaitUntil(ctx, workflow.Now(ctx).Add(catchingUp), "Let the storage and the registrar catch up", caughtUp); err != nil {
+		return err
+	}
+	deadline := workflow.Now(ctx).Add(order.Patience)
 	for pause := 2 * time.Second; !over(); pause *= 2 {
 		last := !workflow.Now(ctx).Before(deadline)
 		if err := p.step(ctx, registering, "Verify from outside", do.Verify, order, last); err != nil {

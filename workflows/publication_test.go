@@ -5,6 +5,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -324,6 +325,47 @@ func TestVerifyFindsARecordChangedAtTheRegistrarAndRepairMendsIt(t *testing.T) {
 
 	f.order(grace, &workflows.Verify{Repair: true})
 	assert.True(t, f.request().Publication.Verification.Passed)
+}
+
+func TestVerifySaysThatTheRegistrarIsDownAndKeepsNoWithdrawalOut(t *testing.T) {
+	f := newFixture(t)
+	f.serveSite().Store(true)
+	f.publish("maize", models.DOI)
+	f.ezid.SetRule(func(registrartest.Call) registrartest.Fault { return busy })
+	var orders []*answer
+	for i := range 12 {
+		orders = append(orders, f.send(time.Duration(i)*time.Second, grace, &workflows.Verify{Repair: true}))
+	}
+	unanswered := func() []*answer {
+		return slices.DeleteFunc(slices.Clone(orders), func(a *answer) bool { return a.done })
+	}
+	f.at(time.Minute, func() { assert.Less(t, len(unanswered()), 10, "the engine would take no other order") })
+	f.at(3*time.Minute, func() {
+		assert.Empty(t, unanswered())
+		assert.Len(t, f.events("verification-failed"), 1)
+		f.ezid.SetRule(nil)
+	})
+	f.maintain()
+
+	assert.False(t, f.request().NeedsUpkeep)
+}
+
+func TestALateCallOfAMoveDoesNotUndoAWithdrawal(t *testing.T) {
+	f := newFixture(t)
+	f.Care.ResendAfter = 10 * time.Minute
+	r := f.publish("maize", models.DOI)
+	service, _ := f.Registrars.Named(r.Registrar)
+	f.Site.URL = "https://new.example.org"
+	late := registrar.Entry{Name: r.PermanentID(), Request: r.ID, Target: f.Site.Landing(r.PermanentID()), XML: f.held(r).XML}
+	f.spoil(publishes, registrartest.DropRequest)
+	require.Error(t, f.tryActivity(f.RetargetSome, uuid.Nil, 1))
+
+	f.at(time.Minute, func() { require.NoError(t, service.Publish(t.Context(), late)) })
+	f.at(2*time.Minute, func() { assert.True(t, f.request().Publication.ResendDue) })
+	f.order(grace, &workflows.Withdraw{Reason: "A mistake."})
+
+	assert.Equal(t, registrar.Unavailable, f.held(r).Status)
+	assert.Len(t, f.events("registered"), 2)
 }
 
 func TestRetargetIsPacedAndLeavesARefusalToItsDataset(t *testing.T) {

@@ -59,6 +59,8 @@ type request struct {
 	stopped error
 	// changed says that the folder has changed since its checks began.
 	changed bool
+	// waiters counts the senders who have begun to wait for the work that their orders caused.
+	waiters int
 	mail    postbox
 	shown   searchValues
 }

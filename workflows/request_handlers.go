@@ -139,12 +139,20 @@ func (r *request) awaitStaging(ctx workflow.Context) (Progress, error) {
 	return r.await(ctx, atRest)
 }
 
+// mostWaiters leaves room for a withdrawal or a cancel: the engine takes no update while ten are unanswered.
+const mostWaiters = 8
+
 // await waits for an outcome, and returns any refusal met on the way.
 func (r *request) await(ctx workflow.Context, done outcome) (Progress, error) {
-	var refusal error
-	err := workflow.Await(ctx, func() (ended bool) {
+	var (
+		ended   bool
+		refusal error
+	)
+	r.waiters++
+	lastToFit := r.waiters + mostWaiters - 1
+	err := workflow.Await(ctx, func() bool {
 		ended, refusal = done(r.card)
-		return ended || r.stopped != nil
+		return ended || r.stopped != nil || r.waiters > lastToFit
 	})
 	switch {
 	case err != nil:
@@ -153,6 +161,9 @@ func (r *request) await(ctx workflow.Context, done outcome) (Progress, error) {
 		return Progress{}, plain(r.stopped)
 	case refusal != nil:
 		return Progress{}, activities.Final(refusal)
+	case !ended:
+		return Progress{}, activities.Final(problem.Refuse(problem.Conflict,
+			"The order is recorded and its work goes on, but too many later orders wait for an answer. The request's details will show how it ends."))
 	}
 	return r.progress(), nil
 }
