@@ -35,7 +35,8 @@ func (a *Activities) AuditFiles(ctx context.Context, id uuid.UUID, since models.
 	if err != nil || r.FilesChecked >= since {
 		return a.cardOr(ctx, r, err)
 	}
-	return a.readFiles(ctx, r, models.ScheduledPass, "", a.Care.FixityRate, since)
+	// The key drops the place of a pass that another has overtaken.
+	return a.readFiles(ctx, r, models.ScheduledPass, fmt.Sprint(int64(r.FilesChecked)), a.Care.FixityRate, since)
 }
 
 // CheckFilesNow reads a dataset's files for a curator who is waiting, at full speed.
@@ -85,7 +86,7 @@ func (a *Activities) pass(ctx context.Context, r models.Request, kind models.Pas
 	}
 	sealed, err := manifest.Open(a.Folders.SealedManifest(r.ID))
 	if err != nil {
-		lost := models.FixityFinding{Path: "(pidflow's own sealed.manifest)", Fault: fixity.Unreadable}
+		lost := models.FixityFinding{Path: fixity.ManifestPath, Fault: fixity.Unreadable}
 		if errors.Is(err, fs.ErrNotExist) {
 			lost.Fault = fixity.Missing
 		}

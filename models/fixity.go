@@ -38,7 +38,7 @@ type FixityFinding struct {
 // FixityProgress is a report so far, and where to go on: in the file after those counted.
 type FixityProgress struct {
 	FixityReport
-	// Key is the order that an ordered pass is for.
+	// Key is the order that an ordered pass is for, or when the files were last read before a scheduled one.
 	Key string `json:"key,omitempty"`
 	// Offset is how much of that file has been read, and Hash the state of its checksum there.
 	Offset int64  `json:"offset,omitempty"`

@@ -28,6 +28,9 @@ const (
 	Extra      = "extra"
 )
 
+// ManifestPath is how a finding names the sealed manifest itself.
+const ManifestPath = "(pidflow's own sealed.manifest)"
+
 const (
 	mostFindings = 1000
 	page         = 50_000
@@ -66,7 +69,9 @@ func (p Pass) Run(ctx context.Context, from models.FixityProgress) (models.Fixit
 	for r.Files < p.Sealed.Summary().Files {
 		entries, err := p.Sealed.Page(r.Files, page)
 		if err != nil {
-			return r.FixityReport, err
+			r.found(ManifestPath, Unreadable)
+			r.Date = models.Now()
+			return r.FixityReport, nil //nolint:nilerr // It is a finding: trying again would hold up every other dataset.
 		}
 		for _, entry := range entries {
 			if err := r.check(ctx, entry); err != nil {
@@ -84,7 +89,7 @@ func (r *reading) check(ctx context.Context, entry manifest.Entry) error {
 	switch {
 	case errors.Is(err, storage.ErrNotFound):
 		r.found(entry.Path, Missing)
-	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EIO):
+	case unreadable(err):
 		r.found(entry.Path, Unreadable)
 	case errors.Is(err, storage.ErrNotAFile), err == nil && !same:
 		r.found(entry.Path, Changed)
@@ -93,6 +98,10 @@ func (r *reading) check(ctx context.Context, entry manifest.Entry) error {
 	}
 	r.Files, r.Bytes, r.Offset, r.Hash = r.Files+1, r.Bytes+entry.Size, 0, nil
 	return r.saveNowAndThen()
+}
+
+func unreadable(err error) bool {
+	return errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EIO)
 }
 
 // resumable is a checksum whose state can be stored.
@@ -145,10 +154,13 @@ func (r *reading) saveNowAndThen() error {
 func (r *reading) findExtras(ctx context.Context) error {
 	for offset := 0; ; offset += page {
 		files, total, err := r.Store.List(ctx, r.At, offset, page)
-		if errors.Is(err, storage.ErrNotFound) {
-			return nil // Every file has been reported as missing.
-		}
-		if err != nil {
+		switch {
+		case errors.Is(err, storage.ErrNotFound), errors.Is(err, storage.ErrNotAFile):
+			return nil // The directory is gone, and every file has been reported.
+		case unreadable(err):
+			r.found("(the folder's list of files)", Unreadable)
+			return nil
+		case err != nil:
 			return err
 		}
 		for _, file := range files {

@@ -31,7 +31,7 @@ func sealed(t *testing.T) (fixity.Pass, string) {
 	for name, content := range map[string][]byte{"a.txt": []byte("a"), "empty": nil, "raw/large.bin": large, "z.txt": []byte("z")} {
 		require.NoError(t, os.WriteFile(filepath.Join(dir, name), content, 0o644))
 	}
-	out := filepath.Join(t.TempDir(), "manifest")
+	out := filepath.Join(root, "manifest")
 	_, err = store.Scan(t.Context(), at, manifest.Options{Out: out})
 	require.NoError(t, err)
 	files, err := manifest.Open(out)
@@ -56,6 +56,20 @@ func TestEachKindOfDamageIsNamed(t *testing.T) {
 		{Path: "a.txt", Fault: fixity.Missing}, {Path: "raw/large.bin", Fault: fixity.Changed},
 		{Path: "z.txt", Fault: fixity.Changed}, {Path: "raw/z.txt", Fault: fixity.Extra},
 	}, report.Findings)
+}
+
+// The schedule reads one dataset at a time, so damage that ended a pass in an error would stop it for good.
+func TestDamageToTheWholeIsAFindingToo(t *testing.T) {
+	pass, dir := sealed(t)
+	require.NoError(t, errors.Join(os.Rename(dir, dir+"-moved"), os.Symlink(dir+"-moved", dir)))
+	report, err := pass.Run(t.Context(), models.FixityProgress{})
+	require.NoError(t, err)
+	assert.Equal(t, 4, report.Faults)
+
+	require.NoError(t, os.Truncate(filepath.Join(dir, "../../manifest"), 100))
+	report, err = pass.Run(t.Context(), models.FixityProgress{})
+	require.NoError(t, err)
+	assert.Equal(t, []models.FixityFinding{{Path: fixity.ManifestPath, Fault: fixity.Unreadable}}, report.Findings)
 }
 
 func TestAPassThatIsStoppedAtEveryStepStillEnds(t *testing.T) {
