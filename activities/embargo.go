@@ -30,6 +30,9 @@ func (a *Activities) SetEmbargo(ctx context.Context, o Order) (Card, error) {
 		if err := FutureEmbargo("until", o.Until).Err(); err != nil {
 			return "", err
 		}
+		if err := setUnchecked(ctx, tx, r.FolderID, true); err != nil { // One check asks whether there is an embargo.
+			return "", err
+		}
 		r.Publication.EmbargoUntil = o.Until
 		message, to := o.By+" took the embargo away: the files will be public once the identifier is minted.", toRequester
 		if o.Until != 0 {

@@ -74,8 +74,8 @@ func (s *server) stillCurrent(ctx context.Context, f models.Folder, stored model
 	if revision != stored.Revision {
 		s.noteChange(ctx, folders.Change{Folder: f, NeedsChecks: true})
 	}
-	// A waiver changes the findings, but not the revision.
+	// A waiver or an embargo changes the findings, but not the revision.
 	waivers, err := s.DB.Waivers(ctx, stored.RequestID)
 	waivedSince := len(waivers) > 0 && waivers[len(waivers)-1].Date >= stored.Date
-	return revision == stored.Revision && !waivedSince, err
+	return revision == stored.Revision && !waivedSince && !f.Unchecked, err
 }

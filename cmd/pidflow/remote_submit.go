@@ -18,6 +18,7 @@ import (
 	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/datacite"
 	"github.com/pidflow/pidflow/internal/folders"
+	"github.com/pidflow/pidflow/internal/normal"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/storage"
 	"github.com/pidflow/pidflow/models"
@@ -121,13 +122,20 @@ func (s *submission) readFlags(dir string) error {
 	return problems.Err()
 }
 
+// wouldChange reports whether --embargo or --new-version-of asks for something that a request does not have.
+func (s *submission) wouldChange(r client.Request) bool {
+	until, _ := workflows.EmbargoEnd("--embargo", s.embargo) // readFlags has refused a bad one.
+	previous, err := normal.Identifier(s.previous)
+	return until != 0 && until != r.EmbargoUntil || s.previous != "" && (err != nil || previous != r.PreviousVersion)
+}
+
 // findEarlier looks for what an earlier run left on the server: a request, or else a folder at home.
 func (s *submission) findEarlier(ctx context.Context) error {
 	request, found, err := s.RequestNamed(ctx, s.name)
 	switch {
 	case err != nil:
 		return err
-	case found && s.embargo != "" && request.EmbargoUntil == 0, found && s.previous != "" && request.PreviousVersion == "":
+	case found && s.wouldChange(request):
 		return problem.New("--name", "%q already has the request %s, which --embargo and --new-version-of do not change; "+
 			"use \"pidflow embargo\", cancel that request, or choose another name", s.name, request.ID)
 	case found && s.typeFlag != "" && request.Type != s.kind:

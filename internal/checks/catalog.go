@@ -6,6 +6,7 @@ const PrivateKey = "private-key"
 // The other codes. They are stored in reports and in manifests' notes, so they never change.
 const (
 	invalidMetadata = "invalid-metadata"
+	missingEmbargo  = "missing-embargo"
 	unreadableFile  = "unreadable-file"
 	symbolicLink    = "symbolic-link"
 	credentials     = "credentials"
@@ -38,6 +39,7 @@ type check struct {
 // catalog lists every check, in the order of the report.
 var catalog = []check{
 	{invalidMetadata, Error, "Correct the metadata and save it again."},
+	{missingEmbargo, Error, "Give the request an embargo, on its page or with \"pidflow embargo\", or take this out of the metadata."},
 	{PrivateKey, Error, "Remove the key, and replace it wherever it is in use. If it is meant to be public, ask a curator to waive this."},
 	{symbolicLink, Error, "Replace the link with a copy of what it points to, or remove it."},
 	{unreadableFile, Error, "Replace it with an ordinary, readable file, or remove it."},

@@ -30,6 +30,9 @@ func checkMetadata(in Input, found findings) {
 		}
 		return
 	}
+	if in.OpensOn != "" {
+		checkAccess(in.Record, in.OpensOn, found)
+	}
 	checkDescription(in.Record, found)
 	checkCreators(in.Record.Creators, found)
 	title := titleWords(in.Record.Title())

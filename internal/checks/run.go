@@ -29,6 +29,8 @@ type Input struct {
 	// SimilarTitles holds the published datasets that share one of the title's TitleKeys.
 	SimilarTitles []Published
 	Waivers       []Waiver
+	// OpensOn is today, like 2031-06-01, for a request without an embargo. Otherwise it is empty.
+	OpensOn string
 }
 
 // Published is a dataset that has an identifier.

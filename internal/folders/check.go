@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/google/uuid"
 
@@ -61,6 +62,9 @@ func (s *Service) check(ctx context.Context, f models.Folder, request uuid.UUID,
 	if input.Waivers, err = s.waivers(ctx, request); err != nil {
 		return c, err
 	}
+	if input.OpensOn, err = s.opensOn(ctx, request); err != nil {
+		return c, err
+	}
 	c.Record, c.Revision = input.Record, RevisionOf(files.Summary().Fingerprint, c.Metadata)
 	c.Report, err = checks.Run(ctx, input)
 	return c, err
@@ -97,6 +101,18 @@ func (s *Service) similarTitles(ctx context.Context, title string) (similar []ch
 		similar = append(similar, checks.Published{Identifier: r.PermanentID(), Title: r.Title})
 	}
 	return similar, err
+}
+
+// opensOn returns today for a request whose mint would make its files public at once.
+func (s *Service) opensOn(ctx context.Context, request uuid.UUID) (string, error) {
+	if request == uuid.Nil {
+		return "", nil
+	}
+	r, err := s.DB.Request(ctx, request)
+	if now := models.Now(); err == nil && r.Publication.EmbargoUntil <= now {
+		return now.Time().Format(time.DateOnly), nil
+	}
+	return "", err
 }
 
 func (s *Service) waivers(ctx context.Context, request uuid.UUID) ([]checks.Waiver, error) {

@@ -50,6 +50,9 @@ func readZenodo(n *node) (*datacite.Record, problem.List) {
 	for _, licence := range n.list("license") {
 		b.licence(licence.textOr("id"))
 	}
+	if access := normal.Key(n.find("access_right").peek()); access == "embargoed" || access == "restricted" || access == "closed" {
+		b.Rights = append(b.Rights, datacite.Rights{Value: n.get("access_right") + " access", URI: "info:eu-repo/semantics/" + access + "Access"})
+	}
 	zenodoSubjects(&b, n)
 	zenodoCoverage(&b, n)
 	zenodoLinks(&b, n)
