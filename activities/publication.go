@@ -3,6 +3,7 @@ package activities
 import (
 	"context"
 	"errors"
+	"slices"
 	"strconv"
 	"time"
 
@@ -120,7 +121,7 @@ func linkVersions(ctx context.Context, tx *models.DB, r *models.Request, record 
 	const mostEarlier = 20
 	for _, name := range record.Related(datacite.IsNewVersionOf) {
 		earlier, err := folders.EarlierVersion(ctx, tx, r.Requester, name)
-		if _, foreign := problem.AsRefusal(err); foreign || len(r.Publication.Earlier) == mostEarlier {
+		if _, foreign := problem.AsRefusal(err); foreign || slices.Contains(r.Publication.Earlier, earlier.ID) || len(r.Publication.Earlier) == mostEarlier {
 			continue
 		}
 		if err != nil {

@@ -262,6 +262,17 @@ func TestOnlyTheCorrectionThatACuratorReadIsPublished(t *testing.T) {
 	assert.Contains(t, string(archived), "Weights of maize")
 }
 
+func TestACuratorSeesAChangeToAVUsBeyondDataCite(t *testing.T) {
+	f := newFixture(t)
+	r := f.publish("maize", models.DOI, harness.AVU("plot", "Heights 7"), harness.AVU("subject", "maize", harness.AVU("note", "Heights only")))
+	f.order(ada, &workflows.ProposeCorrection{AboutCorrection: f.draft("Weights")})
+
+	mail := f.sent.about(grace, "Correction proposed")[0].Text
+	assert.Contains(t, mail, `plot: "Heights 7" becomes "Weights 7"`)
+	assert.Contains(t, mail, `subject.note: "Heights only" becomes "Weights only"`)
+	assert.Contains(t, string(f.held(r).XML), "Heights of maize")
+}
+
 func TestAWithdrawnRecordCanBeCorrectedAndStaysWithdrawn(t *testing.T) {
 	f := newFixture(t)
 	r := f.publish("maize", models.DOI)
@@ -278,7 +289,10 @@ func TestAWithdrawnRecordCanBeCorrectedAndStaysWithdrawn(t *testing.T) {
 func TestTwoVersionsPointToEachOther(t *testing.T) {
 	f := newFixture(t)
 	first := f.publish("maize", models.DOI)
-	f.folder("maize-2", models.ARK)
+	relation := harness.AVU("relationType", "IsNewVersionOf")
+	f.folder("maize-2", models.ARK, // It names the earlier version in two spellings.
+		harness.AVU("relatedIdentifier", first.PermanentID(), relation, harness.AVU("relatedIdentifierType", "DOI")),
+		harness.AVU("relatedIdentifier", "https://doi.org/"+first.PermanentID(), relation, harness.AVU("relatedIdentifierType", "URL")))
 	f.submission.Previous = first.PermanentID()
 	f.send(time.Hour, grace, &workflows.Mint{})
 	f.run()
@@ -286,6 +300,7 @@ func TestTwoVersionsPointToEachOther(t *testing.T) {
 
 	assert.Regexp(t, `(?i)relationType="IsNewVersionOf"[^>]*>`+first.PermanentID(), string(f.held(second).XML))
 	assert.Regexp(t, `(?i)relationType="IsPreviousVersionOf"[^>]*>`+second.PermanentID(), string(f.held(first).XML))
+	assert.Len(t, second.Publication.Earlier, 1)
 }
 
 func TestVerificationWaitsOutASlowSiteAndMailsOnlyAFailure(t *testing.T) {

@@ -117,3 +117,22 @@ func (s *shape) keepUnknown(old, fresh []AVU) []AVU {
 	}
 	return fresh
 }
+
+// Unknown returns what KeepUnknown keeps, each named by its place.
+func Unknown(avus []AVU) []AVU { return recordShape.beyond(Modernize(avus), "") }
+
+func (s *shape) beyond(avus []AVU, at string) (found []AVU) {
+	for _, avu := range avus {
+		f := s.child(avu.Attr)
+		if f == nil {
+			avu.Attr = under(at, avu.Attr)
+			found = append(found, avu)
+			continue
+		}
+		if avu.Unit != "" {
+			found = append(found, AVU{Attr: under(under(at, f.name), "unit"), Value: avu.Unit})
+		}
+		found = append(found, f.shape.beyond(avu.AVUs, under(at, f.name))...)
+	}
+	return found
+}

@@ -52,14 +52,14 @@ func (s *Service) PublishedRecord(ctx context.Context, r models.Request) (*datac
 	return record, err
 }
 
-// Changes returns what a correction changes in the published record.
+// Changes returns what a correction changes in the published record, and in the AVUs beyond it, which are public too.
 func Changes(c models.Correction, r models.Request) ([]metadiff.Change, error) {
-	_, before, beforeErr := Published(c.Replaced, r)
-	_, after, afterErr := Published(c.AVUs, r)
+	oldAVUs, before, beforeErr := Published(c.Replaced, r)
+	newAVUs, after, afterErr := Published(c.AVUs, r)
 	if err := errors.Join(beforeErr, afterErr); err != nil {
 		return nil, err
 	}
-	return metadiff.Compare(before, after), nil
+	return append(metadiff.Compare(before, after), metadiff.CompareAVUs(datacite.Unknown(oldAVUs), datacite.Unknown(newAVUs))...), nil
 }
 
 // VetCorrection returns a parsed document as the draft of a correction. It refuses one that could not be published, or changes nothing.

@@ -44,8 +44,11 @@ func (c Change) String() string {
 // Compare returns the differences, or nil. An item that is added to a list or taken from it is
 // one change, however many others it shifts. Time grows linearly with the records.
 func Compare(before, after *datacite.Record) []Change {
-	return compareChildren("", before.AVUs(), after.AVUs())
+	return CompareAVUs(before.AVUs(), after.AVUs())
 }
+
+// CompareAVUs is Compare for AVUs under any names.
+func CompareAVUs(before, after []datacite.AVU) []Change { return compareChildren("", before, after) }
 
 func compareChildren(prefix string, before, after []datacite.AVU) (changes []Change) {
 	type versions struct{ before, after []datacite.AVU }
