@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"io/fs"
+	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -13,6 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/e2e/harness"
 	"github.com/pidflow/pidflow/internal/registrar/registrartest"
 	"github.com/pidflow/pidflow/internal/sandbox/ezidbox"
@@ -65,6 +67,23 @@ func finishDataFolder(t *testing.T, archive string) {
 	awaitAllMail(t, site, ids["minting"], ids["waiting"])
 	site.Grace.Post(harness.Admin(ids["published"], "/status"), `{"comments": "Still here after the upgrade."}`).OK()
 	assert.Len(t, ezid.Identifiers(), 3)
+	correctAndWithdraw(t, site, ezid, site.Grace.Details(ids["published"]))
+}
+
+func correctAndWithdraw(t *testing.T, site *harness.Site, ezid harness.EZID, r client.Request) {
+	const title = "Corrected after the upgrade"
+	proposed := harness.As[client.Correction](site.Ada.Post(harness.Own(r.ID, "/corrections"), harness.Metadata(title)))
+	assert.Len(t, proposed.Changes, 1)
+	site.Grace.Post(harness.Admin(r.ID, "/approve-correction"), `{"correction": "`+proposed.ID.String()+`"}`).OK()
+	site.Grace.Post(harness.Admin(r.ID, "/withdraw"), `{"reason": "A mistake."}`).OK()
+
+	tombstone := site.Anonymous.Get("/id/" + r.PermanentID)
+	assert.Equal(t, http.StatusGone, tombstone.Status)
+	assert.Contains(t, tombstone.Body, title)
+	assert.Equal(t, http.StatusUnauthorized, site.Anonymous.Get(harness.InFolder(r.Folder.ID, "/files/README.md")).Status)
+	harness.Eventually(t, "the registrar to follow", func() bool { return !site.Grace.Details(r.ID).RegistrarBehind })
+	assert.Regexp(t, "unavailable", ezid.Identifiers())
+	assert.Regexp(t, title, ezid.Identifiers())
 }
 
 // recordDataFolder stops a site that has one request published, one in review and one in the middle of its mint, with mail owed.
