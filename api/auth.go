@@ -46,9 +46,12 @@ func (s *server) anyone(next echo.HandlerFunc) echo.HandlerFunc {
 		if err != nil {
 			return err
 		}
+		// Left to itself, a cache would keep a file past its withdrawal, and a tombstone past its undoing.
+		caching := "no-cache"
 		if !user.Anonymous() {
-			c.Response().Header().Set(echo.HeaderCacheControl, "private, no-cache")
+			caching = "private, no-cache"
 		}
+		c.Response().Header().Set(echo.HeaderCacheControl, caching)
 		c.Set(callerKey, user)
 		return next(c)
 	}

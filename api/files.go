@@ -99,6 +99,7 @@ func (s *server) getFile(c echo.Context) error {
 	if err != nil {
 		return err
 	}
+	defer cutOnce(c, s.folderClosed(f.ID, caller(c)))()
 	return s.serveFile(c, f, pathAfter(c))
 }
 

@@ -94,7 +94,7 @@ func (show showing) as(format string) string { return show.Address + "?format=" 
 func (s *server) citable(show showing) (cite.Dataset, error) {
 	record, err := show.Record()
 	d := cite.Dataset{Record: record, Link: show.Link, Landing: show.Address, Catalog: s.Site.Name, CatalogURL: s.Site.URL + "/datasets"}
-	if show.Files != nil {
+	if show.Files != nil && show.Files.Hides == nil {
 		d.Download = show.as(bagFormat)
 	}
 	return d, err
@@ -118,6 +118,9 @@ func (s *server) landing(c echo.Context) error {
 	}
 	show := s.showPublished(c, r, f)
 	defer show.close()
+	if format == bagFormat {
+		defer cutOnce(c, s.folderClosed(f.ID, models.User{}))()
+	}
 	if format != pageFormat {
 		return s.export(c, show, format)
 	}

@@ -25,7 +25,7 @@ type datasetFiles struct {
 	// URL goes before a file's path to make its address.
 	URL  string
 	Open func(path string) (io.ReadCloser, error)
-	// Hides, if set, leaves files out of the list. There is then no bag.
+	// Hides, if set, leaves files out of the list. There is then no bag, and the README, which mostly names the creators, is not shown unasked.
 	Hides func(path string) bool
 }
 

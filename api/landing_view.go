@@ -62,7 +62,7 @@ func (s *server) newDatasetView(show showing) (*datasetView, error) {
 	for _, format := range cite.Formats {
 		view.Exports = append(view.Exports, phrase{format.Label, show.as(format.Name)})
 	}
-	if show.Files != nil {
+	if show.Files != nil && show.Files.Hides == nil {
 		if view.Readme, err = show.Files.readme(); err != nil {
 			s.Log.Warn("the README cannot be read", "dataset", d.Identifier.Value, "error", err)
 			view.Readme.Failed = true

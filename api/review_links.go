@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"path"
+	"strings"
 	"time"
 
 	"github.com/labstack/echo/v4"
@@ -106,22 +108,33 @@ type shared struct {
 }
 
 // hides reports whether a file is kept from the reviewers, because it is metadata and so names the creators.
-func (sh shared) hides(path string) bool {
-	return sh.HideCreators && len(metadata.Find([]string{path})) > 0
+// Below the top, a name such as metadata.csv is more likely to be data.
+func (sh shared) hides(file string) bool {
+	dir, name := path.Split(file)
+	likelyData := dir != "" && strings.HasPrefix(strings.ToLower(name), "metadata.")
+	return sh.HideCreators && !likelyData && len(metadata.Find([]string{name})) > 0
 }
 
-// sharedBy follows the secret in the path. A link ends with the review: publication, an embargo and a withdrawal have their own rules.
-func (s *server) sharedBy(c echo.Context) (sh shared, err error) {
-	ctx, header := c.Request().Context(), c.Response().Header()
-	header.Set("X-Robots-Tag", "noindex, nofollow")
-	header.Set(echo.HeaderCacheControl, "no-store")
-	if sh.ReviewLink, err = s.DB.ReviewLink(ctx, c.Param("secret")); err == nil {
+// works reports whether the link still opens anything. It ends with the review: publication, an embargo and a withdrawal have their own rules.
+func (sh shared) works() bool { return sh.Works() && sh.request.Stage.InReview() }
+
+func (s *server) findShared(ctx context.Context, secret string) (sh shared, err error) {
+	if sh.ReviewLink, err = s.DB.ReviewLink(ctx, secret); err == nil {
 		sh.request, err = s.DB.Request(ctx, sh.RequestID)
 	}
 	if err == nil {
 		sh.folder, err = s.DB.Folder(ctx, sh.request.FolderID)
 	}
-	if errors.Is(err, models.ErrNotFound) || err == nil && (!sh.Works() || !sh.request.Stage.InReview()) {
+	return sh, err
+}
+
+// sharedBy follows the secret in the path.
+func (s *server) sharedBy(c echo.Context) (shared, error) {
+	header := c.Response().Header()
+	header.Set("X-Robots-Tag", "noindex, nofollow")
+	header.Set(echo.HeaderCacheControl, "no-store")
+	sh, err := s.findShared(c.Request().Context(), c.Param("secret"))
+	if errors.Is(err, models.ErrNotFound) || err == nil && !sh.works() {
 		err = problem.Refuse(problem.NotFound, "This link does not work: it has expired or been revoked, or the dataset is no longer in review. Ask whoever gave it to you.")
 		return sh, s.withCount(c, err, s.countFailedSignIn)
 	}
@@ -136,6 +149,7 @@ func (s *server) reviewersFile(c echo.Context) error {
 	if sh.hides(pathAfter(c)) {
 		return folders.Explain(storage.ErrNotFound, pathAfter(c))
 	}
+	defer cutOnce(c, s.linkEnded(c.Param("secret")))()
 	return s.serveFile(c, sh.folder, pathAfter(c))
 }
 
@@ -154,6 +168,7 @@ func (s *server) reviewersPage(c echo.Context) error {
 	}
 	defer show.close()
 	if format != pageFormat {
+		defer cutOnce(c, s.linkEnded(c.Param("secret")))()
 		return s.export(c, show, format)
 	}
 	view, err := s.newDatasetView(show)
@@ -189,7 +204,7 @@ func (s *server) showShared(ctx context.Context, sh shared, address string) (sho
 	}
 	show := showing{Address: address, Record: func() (*datacite.Record, error) { return record, nil }, Files: &datasetFiles{
 		Manifest: files, URL: address + "/files/",
-		Open: func(path string) (io.ReadCloser, error) { return s.Folders.Store.Open(ctx, at, path) },
+		Open: func(file string) (io.ReadCloser, error) { return s.Folders.Store.Open(ctx, at, file) },
 	}}
 	if sh.HideCreators {
 		show.Files.Hides = sh.hides

@@ -2,11 +2,14 @@ package aftermint_test
 
 import (
 	"archive/zip"
+	"io"
+	"math/rand/v2"
 	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -36,6 +39,8 @@ func TestReviewersSeeAStagedDatasetOnlyThroughALinkThatWorks(t *testing.T) {
 	s := story{Site: harness.Start(t), t: t}
 	r := s.Ada.Staged("maize", models.DOI, harness.AVU("contributor", "Quill, Zoe", harness.AVU("contributorType", "Editor")))
 	s.Ada.Put(harness.InFolder(r.Folder.ID, "/files/CITATION.cff"), "authors: [{family-names: Ng}]").OK()
+	s.Ada.Put(harness.InFolder(r.Folder.ID, "/files/data/CITATION.cff"), "authors: [{family-names: Ng}]").OK()
+	s.Ada.Put(harness.InFolder(r.Folder.ID, "/files/data/metadata.csv"), "plot,soil\n").OK()
 	share := func(body string) client.ReviewLink {
 		return harness.As[client.ReviewLink](s.Ada.Post(harness.Own(r.ID, "/review-links"), body))
 	}
@@ -46,11 +51,12 @@ func TestReviewersSeeAStagedDatasetOnlyThroughALinkThatWorks(t *testing.T) {
 	_, err := zip.NewReader(strings.NewReader(bag), int64(len(bag)))
 	require.NoError(t, err)
 	assert.Equal(t, harness.Files["README.md"], s.Anonymous.Get(blind.URL+"/files/README.md").OK().Body)
-	for _, query := range []string{"", "?list=creators", "?list=contributors", "?format=datacite-xml", "?format=datacite-json", "?format=bibtex", "?format=ris"} {
-		assert.NotRegexp(t, `Ng, Ada|Quill|Example University|CITATION|`+r.Folder.ID.String(), s.Anonymous.Get(blind.URL+query).OK().Body, query)
+	for _, query := range []string{"", "?list=creators", "?list=contributors", "?format=datacite-xml", "?format=datacite-json", "?format=bibtex", "?format=ris", "?format=linkset", "?dir=data"} {
+		assert.NotRegexp(t, `Ng, Ada|One row for each plant|Quill|Example University|CITATION|`+r.Folder.ID.String(), s.Anonymous.Get(blind.URL+query).OK().Body, query)
 	}
 	assert.Equal(t, http.StatusNotFound, s.Anonymous.Get(blind.URL+"/files/CITATION.cff").Status)
-	for _, path := range []string{"?format=bag", "/files/./CITATION.cff", "/files/data/../CITATION.cff", "/files//CITATION.cff"} {
+	s.Anonymous.Get(blind.URL + "/files/data/metadata.csv").OK()
+	for _, path := range []string{"?format=bag", "/files/data/CITATION.cff", "/files/CITATION.cff/", "/files/./CITATION.cff", "/files/data/../CITATION.cff", "/files//CITATION.cff"} {
 		assert.NotEqual(t, http.StatusOK, s.Anonymous.Get(blind.URL+path).Status, path)
 	}
 	assert.NotContains(t, s.Grace.Get(harness.Admin(r.ID, "")).Body, filepath.Base(open.URL), "the secret is shown once")
@@ -101,6 +107,62 @@ func TestAWithdrawalOutlivesTheRegistrarAndTheServer(t *testing.T) {
 	assert.Contains(t, ezid.Identifiers()[0].Status, "unavailable")
 	s.do(s.Grace, "reinstate", r.ID.String())
 	s.assertOpen(r)
+}
+
+func TestClosingFilesReachesDownloadsUnderWayAndCaches(t *testing.T) {
+	t.Parallel()
+	s := story{Site: harness.Start(t), t: t}
+	r := s.Ada.Staged("maize", models.DOI)
+	large := make([]byte, 48<<20) // This is more than sockets hold, and does not compress.
+	_, _ = rand.NewChaCha8([32]byte{}).Read(large)
+	require.NoError(t, os.WriteFile(s.OnDisk(r.Folder.Path+"/large.bin"), large, 0o644))
+	// brokenOff starts downloads, closes the files, and reads on slowly.
+	brokenOff := func(closeFiles func(), addresses ...string) {
+		var downloads []io.Reader
+		for _, address := range addresses {
+			request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, address, nil)
+			require.NoError(t, err)
+			reply, err := http.DefaultClient.Do(request)
+			require.NoError(t, err)
+			defer reply.Body.Close()
+			require.Equal(t, http.StatusOK, reply.StatusCode)
+			assert.Regexp(t, "no-cache|no-store", reply.Header.Get("Cache-Control"))
+			downloads = append(downloads, reply.Body)
+		}
+		closeFiles()
+		for i, download := range downloads {
+			var err error
+			for ; err == nil; time.Sleep(20 * time.Millisecond) {
+				_, err = io.CopyN(io.Discard, download, 64<<10)
+			}
+			assert.ErrorIs(t, err, io.ErrUnexpectedEOF, addresses[i])
+		}
+	}
+
+	link := harness.As[client.ReviewLink](s.Ada.Post(harness.Own(r.ID, "/review-links"), `{}`))
+	brokenOff(func() { s.do(s.Ada, "unshare", r.ID.String(), link.ID.String()) }, link.URL+"/files/large.bin", link.URL+"?format=bag")
+	r = harness.As[client.Request](s.Grace.Mint(r.ID))
+	brokenOff(func() { s.do(s.Grace, "withdraw", r.ID.String(), "A mistake.") }, s.URL+harness.InFolder(r.Folder.ID, "/files/large.bin"), r.LandingPage+"?format=bag")
+	assert.Equal(t, "no-cache", s.Anonymous.Get(r.LandingPage).Header.Get("Cache-Control"), "a browser would keep a 410 for good")
+}
+
+func TestAFolderThatSaysItIsEmbargoedIsNotPublishedOpen(t *testing.T) {
+	t.Parallel()
+	s := story{Site: harness.Start(t), t: t}
+	dir := filepath.Join(t.TempDir(), "maize")
+	require.NoError(t, os.Mkdir(dir, 0o755))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, ".zenodo.json"),
+		[]byte(`{"title": "Maize", "creators": [{"name": "Ng, Ada"}], "access_right": "embargoed", "embargo_date": "2199-01-01"}`), 0o644))
+	s.do(s.Ada, "submit", dir)
+	id := harness.As[client.List](s.Ada.Get("/permanent-id-requests")).Requests[0].ID
+	checks := harness.InFolder(s.Grace.Details(id).Folder.ID, "/checks")
+
+	assert.Contains(t, s.Ada.Get(checks).OK().Body, "missing-embargo")
+	assert.Contains(t, s.run(s.Grace, "mint", id.String()).Stderr, "available from 2199-01-01")
+	s.do(s.Ada, "embargo", id.String(), "2199-01-01")
+	assert.NotContains(t, s.Ada.Get(checks).OK().Body, "missing-embargo")
+	assert.Contains(t, s.run(s.Ada, "submit", dir, "--embargo", "2200-01-01").Stderr, "do not change", "another day is not dropped in silence")
+	assert.True(t, harness.As[client.Request](s.Grace.Mint(id)).Embargoed)
 }
 
 func TestAFlippedByteIsReportedByName(t *testing.T) {
