@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/google/uuid"
@@ -27,7 +28,9 @@ func (a *Activities) SendHome(ctx context.Context, id uuid.UUID) (Card, error) {
 	if err != nil || !goingHome(r) {
 		return a.cardOr(ctx, r, err)
 	}
-	err = a.release(ctx, r)
+	if r, err = a.recallName(ctx, r); err == nil {
+		err = a.release(ctx, r)
+	}
 	if errors.Is(err, registrar.ErrPermanent) {
 		return a.reopen(ctx, r, problem.Refuse(problem.Conflict,
 			"The identifier %s is already public at the registrar, so the request cannot end without it. Mint again to finish publishing.", r.ChosenName()))
@@ -52,6 +55,22 @@ func (a *Activities) SendHome(ctx context.Context, id uuid.UUID) (Card, error) {
 		}
 		return a.post(ctx, tx, *r, "ended", a.ending(*r, home)...)
 	})
+}
+
+// recallName works out the name of a request that was resumed from the database. That may be a
+// restored backup, which does not know that the request has been minted since.
+func (a *Activities) recallName(ctx context.Context, r models.Request) (models.Request, error) {
+	service, unoffered := a.Registrars.For(string(r.Type), "")
+	events, err := a.DB.Events(ctx, r.ID)
+	resumed := slices.ContainsFunc(events, func(e models.Event) bool { return e.Kind == models.ResumedEvent })
+	if err != nil || !resumed || r.Name != nil || unoffered != nil {
+		return r, err
+	}
+	named, err := a.chooseName(ctx, r, service)
+	if _, refused := errors.AsType[*registrar.Refusal](err); refused {
+		return r, nil // Only a registrar's own minter refuses, and its names cannot be worked out anyway.
+	}
+	return named, err
 }
 
 // release deletes the request's reservation, if it has one.

@@ -96,7 +96,7 @@ func (c census) Collect(out chan<- prometheus.Metric) {
 	emit(out, queueAge, prometheus.GaugeValue, groupAge, found.Turns, turns...)
 	emit(out, mailCount, prometheus.GaugeValue, groupSize, found.Mails, models.MailWaiting, models.MailSent, models.MailRejected)
 	emit(out, mailAge, prometheus.GaugeValue, groupAge, found.Mails, models.MailWaiting)
-	emit(out, troubleSeen, prometheus.CounterValue, groupSize, found.Events, "refused", "retry", "resumed")
+	emit(out, troubleSeen, prometheus.CounterValue, groupSize, found.Events, "refused", "retry", models.ResumedEvent)
 }
 
 func groupSize(g models.Group) float64 { return float64(g.Count) }

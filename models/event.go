@@ -20,6 +20,9 @@ type Event struct {
 	Date    Millis `json:"date"`
 }
 
+// ResumedEvent is the kind of event that says that a request's workflow was lost, and has been started again.
+const ResumedEvent = "resumed"
+
 // AddEvent records an event, unless the request has one of that kind and key.
 func (db *DB) AddEvent(ctx context.Context, request uuid.UUID, kind, key, message string) error {
 	now := time.Now()
