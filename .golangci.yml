@@ -3,6 +3,7 @@ version: "2"
 run:
   timeout: 40m
   tests: true
+  build-tags: [bench]
 
 linters:
   default: standard
