@@ -18,6 +18,9 @@ type Submission struct {
 	Type      models.IdentifierType `json:"type,omitempty"`
 	Folder    uuid.UUID             `json:"folder,omitzero"`
 	Requester string                `json:"requester,omitempty"`
+	// Nth says which of the folder's requests this is to be, if it is known. A submission that an outage has held up
+	// must not begin another request once its repeat has been taken and has ended.
+	Nth int64 `json:"nth,omitempty"`
 	// EmbargoUntil and Previous, the identifier of an earlier version, are optional.
 	EmbargoUntil models.Millis `json:"embargo_until,omitempty"`
 	Previous     string        `json:"previous,omitempty"`
@@ -56,7 +59,7 @@ func (a *Activities) admit(ctx context.Context, s Submission) error {
 		Publication: models.Publication{EmbargoUntil: s.EmbargoUntil, Previous: s.Previous},
 	}
 	label(&r, record)
-	err = a.DB.Write(ctx, func(tx *models.DB) error { return storeRequest(ctx, tx, r) })
+	err = a.DB.Write(ctx, func(tx *models.DB) error { return storeRequest(ctx, tx, r, s.Nth) })
 	if errors.Is(err, models.ErrDuplicate) {
 		// Another submission won a race for the folder or its name. A second look says which.
 		if _, _, refusal := a.Folders.Vet(ctx, user, s.Type, s.Folder); refusal != nil {
@@ -66,9 +69,14 @@ func (a *Activities) admit(ctx context.Context, s Submission) error {
 	return err
 }
 
-func storeRequest(ctx context.Context, tx *models.DB, r models.Request) error {
+func storeRequest(ctx context.Context, tx *models.DB, r models.Request, nth int64) error {
 	if err := tx.AddRequest(ctx, r); err != nil {
 		return err
+	}
+	if count, err := tx.CountRequestsFor(ctx, r.FolderID); err != nil {
+		return err
+	} else if nth != 0 && count != nth {
+		return problem.New("folder", "it has had another request since this one was sent; submit it again if you still want an identifier").Refuse(problem.Conflict)
 	}
 	_, err := tx.ChangeRequest(ctx, r.ID, func(tx *models.DB, r *models.Request) error {
 		_, err := tx.AddEntry(ctx, r, models.Entry{Key: "submitted", Status: models.StatusSubmitted, UpdatedBy: r.Requester, Date: r.DateSubmitted})

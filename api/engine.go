@@ -52,7 +52,11 @@ func publicationRun(r models.Request) run {
 
 // submit asks for an identifier for a folder, and returns the request once the folder is staged.
 func (s *server) submit(ctx context.Context, user models.User, kind models.IdentifierType, folder uuid.UUID, options submitOptions) (models.Request, error) {
-	submission := activities.Submission{ID: uuid.New(), Type: kind, Folder: folder, Requester: user.Name}
+	earlier, err := s.DB.CountRequestsFor(ctx, folder)
+	if err != nil {
+		return models.Request{}, err
+	}
+	submission := activities.Submission{ID: uuid.New(), Type: kind, Folder: folder, Requester: user.Name, Nth: earlier + 1}
 	// The workflow validates too. Doing so here first leaves no run behind for an ordinary refusal.
 	f, _, err := s.Folders.Vet(ctx, user, kind, folder)
 	if err := allProblems(err, s.readOptions(ctx, options, &submission)); err != nil {

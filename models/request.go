@@ -156,6 +156,12 @@ func (db *DB) RequestForFolder(ctx context.Context, folder uuid.UUID) (Request, 
 	return one[Request](db.query(ctx).Where("folder_id = ? AND outcome IN ('', 'minted', 'imported')", folder))
 }
 
+// CountRequestsFor counts all the requests that a folder has had.
+func (db *DB) CountRequestsFor(ctx context.Context, folder uuid.UUID) (count int64, err error) {
+	err = db.query(ctx).Model(&Request{}).Where("folder_id = ?", folder).Count(&count).Error
+	return count, err
+}
+
 // ChangeRequest runs change with the request's row held, and saves the request unless change fails.
 func (db *DB) ChangeRequest(ctx context.Context, id uuid.UUID, change func(tx *DB, r *Request) error) (r Request, err error) {
 	err = db.Write(ctx, func(tx *DB) error {

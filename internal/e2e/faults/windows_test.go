@@ -42,6 +42,7 @@ func TestFailureWindows(t *testing.T) {
 	window("13 the requester edits after the review", editAfterReview)
 	window("14 a status call is repeated", statusRepeated)
 	window("15 a DOI and an ARK are requested for one folder", bothTypes)
+	window("a submission that was held up does not revive a cancelled request", lateSubmission)
 	window("a call that arrives late does not undo a withdrawal for good", lateCallAfterWithdrawal)
 	window("the checker catches what is planted", checkerCatchesPlants)
 
@@ -375,6 +376,19 @@ func editAfterReview(s scene) {
 	require.NoError(s.t, resume().expect(problem.InProgress))
 	s.mintedOnce(d)
 	assert.Equal(s.t, problem.NotWriteable, edit().refusal.Code)
+}
+
+func lateSubmission(s scene) {
+	d := s.filled()
+	resume := s.submitUntil(`before commit in activities\.Admit`, d)
+	s.play(d, (*world).submit, (*world).cancel)
+
+	late := resume()
+
+	assert.Equal(s.t, problem.Conflict, late.refusal.Code, late.body)
+	assert.Equal(s.t, []uuid.UUID{d.request}, s.requestsFor(d))
+	s.sound(d)
+	assert.NoError(s.t, s.once(d.owner, http.MethodPost, client.OwnRequests, d.submission()).expect(), "a new submission is taken")
 }
 
 // lateCallAfterWithdrawal has an unanswered call to publish arrive once the dataset is withdrawn at the registrar.
