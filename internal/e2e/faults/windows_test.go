@@ -226,12 +226,11 @@ func crashInStagingMove(s scene) {
 	s.stagedOnce(d)
 }
 
-// decisionAfterCrash mints a request that shows as staged, while its workflow has yet to hear that.
+// decisionAfterCrash mints again a request that shows as failed, while its workflow has yet to hear that.
 func decisionAfterCrash(s scene) {
-	d := s.filled()
-	s.submitUntil(`after commit in activities\.Stage:\d+ > activities\.change`, d)
-	d.request = s.requestsFor(d)[0]
-	require.Equal(s.t, models.Staged, s.request(d).Stage)
+	d := s.play(s.staged(), (*world).refuseOnce)
+	s.mintUntil(`after commit in activities\.UndoMint:\d+ > activities\.reopen`, d)
+	require.Equal(s.t, models.Failed, s.request(d).Stage)
 	answer := make(chan reply, 1)
 	go func() { answer <- s.post(s.t.Context(), s.site.Grace, harness.Admin(d.request, "/ezid"), "{}") }()
 	s.t.Parallel()
