@@ -132,7 +132,7 @@ type Retargeted struct {
 	Done  bool      `json:"done,omitempty"`
 	// Refused holds those of the last batch that the registrar did not take.
 	Refused []uuid.UUID `json:"refused,omitempty"`
-	// Unsure holds those that it took, but that a stray call may yet change back.
+	// Unsure holds those that it took, but whose own workflow has yet to send them again or verify them.
 	Unsure []uuid.UUID `json:"unsure,omitempty"`
 }
 
@@ -148,19 +148,39 @@ func (a *Activities) RetargetSome(ctx context.Context, after uuid.UUID, count in
 	for _, id := range ids {
 		result.After = id
 		batch.Go(func() error {
-			r, err := a.retarget(ctx, id)
+			_, err := a.retarget(ctx, id)
 			mu.Lock()
 			defer mu.Unlock()
 			if _, refused := errors.AsType[*registrar.Refusal](err); refused {
 				result.Refused, err = append(result.Refused, id), nil
-			} else if r.Publication.ResendDue {
-				result.Unsure = append(result.Unsure, id)
 			}
 			return err
 		})
 	}
-	err = errors.Join(err, batch.Wait())
+	if err := errors.Join(err, batch.Wait()); err != nil {
+		return result, err
+	}
+	result.Unsure, err = a.leftUnsure(ctx, after, result)
 	return result, err
+}
+
+// leftUnsure reads the database, since an earlier attempt may have moved some of them.
+func (a *Activities) leftUnsure(ctx context.Context, after uuid.UUID, batch Retargeted) (ids []uuid.UUID, err error) {
+	const pageSize = 50
+	for from := after.String(); ; {
+		page, err := a.DB.UnsettledPublications(ctx, from, pageSize)
+		for _, r := range page {
+			if from = r.ID.String(); !batch.Done && from > batch.After.String() {
+				return ids, nil
+			}
+			if r.Publication.ResendDue || r.Publication.VerifyDue.Key != "" {
+				ids = append(ids, r.ID)
+			}
+		}
+		if len(page) < pageSize {
+			return ids, err
+		}
+	}
 }
 
 // retarget notes its call first. If the dataset is withdrawn meanwhile and this call is never answered,

@@ -383,6 +383,22 @@ func TestALateCallOfAMoveDoesNotUndoAWithdrawal(t *testing.T) {
 	assert.Len(t, f.events("registered"), 2)
 }
 
+func TestARepeatedBatchStillNamesWhatItsFirstAttemptLeftUnsure(t *testing.T) {
+	f := newFixture(t)
+	f.publish("sure", models.DOI)
+	moved := f.publish("moved", models.DOI)
+	_, err := f.DB.ChangeRequest(t.Context(), moved.ID, func(_ *models.DB, r *models.Request) error {
+		r.Publication.ResendDue = true
+		return nil
+	})
+	require.NoError(t, err)
+
+	batch, err := f.RetargetSome(t.Context(), uuid.Nil, 5)
+
+	require.NoError(t, err)
+	assert.Equal(t, activities.Retargeted{Done: true, Unsure: []uuid.UUID{moved.ID}}, batch)
+}
+
 func TestRetargetIsPacedAndLeavesARefusalToItsDataset(t *testing.T) {
 	f := newFixture(t)
 	var published []models.Request

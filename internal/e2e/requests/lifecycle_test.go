@@ -209,6 +209,7 @@ func declineAndCancel(t *testing.T, s scene) {
 func namedRevision(t *testing.T, s scene) {
 	r := s.ada.Staged("revised", models.DOI, AVU("publicationYear", "2019"), AVU("date", "2019-05-04", AVU("dateType", "Issued")), AVU("identifier", ""))
 	mint := func(revision string) Reply { return s.grace.Post(Admin(r.ID, "/ezid"), `{"revision": "`+revision+`"}`) }
+	s.AwaitMail("grace@example.org", "DOI for revised") // A file that came before the first checks would need no others.
 	reviewed := As[client.Folder](s.grace.Get(InFolder(r.Folder.ID, ""))).Revision
 	s.ada.Put(InFolder(r.Folder.ID, "/files/late.txt"), "unreviewed").OK()
 	Eventually(t, "new checks", func() bool {
