@@ -2,7 +2,10 @@ package api
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
+	"fmt"
+	"iter"
 	"net/http"
 
 	"github.com/google/uuid"
@@ -34,11 +37,6 @@ type requestItem struct {
 	Status        string        `json:"status"`
 	DateUpdated   models.Millis `json:"date_updated"`
 	UpdatedBy     string        `json:"updated_by"`
-}
-
-type requestList struct {
-	Requests []requestItem `json:"requests"`
-	Total    int64         `json:"total"`
 }
 
 type person struct {
@@ -99,6 +97,29 @@ func (s *server) listItems(ctx context.Context, viewer models.User, requests []m
 		}
 	}
 	return items, nil
+}
+
+// answerList sends {"requests": […], "total": n} a batch at a time, since without a limit it holds every request.
+func (s *server) answerList(c echo.Context, page iter.Seq2[[]models.Request, error], total int64) error {
+	c.Response().Header().Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	pending, separator := []byte(`{"requests":[`), ""
+	for batch, err := range page {
+		var items []requestItem
+		if separator != "" { // A failure in the first batch can still be answered as one.
+			_, _ = c.Response().Write(pending) // If the caller has gone, the next query fails.
+			pending = pending[:0]
+		}
+		if err == nil {
+			items, err = s.listItems(c.Request().Context(), caller(c), batch)
+		}
+		if err != nil {
+			return err
+		}
+		encoded, _ := json.Marshal(items) // Strings and numbers always encode.
+		pending, separator = append(append(pending, separator...), encoded[1:len(encoded)-1]...), ","
+	}
+	_, err := c.Response().Write(fmt.Appendf(pending, `],"total":%d}`+"\n", total))
+	return err
 }
 
 func (s *server) details(ctx context.Context, viewer models.User, r models.Request) (d requestDetails, err error) {

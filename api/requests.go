@@ -123,15 +123,11 @@ func (s *server) listRequests(c echo.Context, requester string) error {
 		return problems
 	}
 	query.Descending = query.Sort == "" || direction == "DESC"
-	requests, total, err := s.DB.Requests(c.Request().Context(), query)
+	page, total, err := s.DB.Requests(c.Request().Context(), query)
 	if err != nil {
 		return err
 	}
-	items, err := s.listItems(c.Request().Context(), caller(c), requests)
-	if err != nil {
-		return err
-	}
-	return c.JSON(http.StatusOK, requestList{Requests: items, Total: total})
+	return s.answerList(c, page, total)
 }
 
 type statusCodeList struct {

@@ -29,14 +29,17 @@ func (db *DB) Queue(ctx context.Context, q QueueQuery) (page []Request, total in
 	} else if q.Turn != NobodysTurn {
 		order = "turn_since, id"
 	}
-	matching := func() *gorm.DB {
-		selected := db.query(ctx).Model(&Request{}).Where(state)
+	narrow := func(selected *gorm.DB) *gorm.DB {
 		if q.Turn != NobodysTurn {
 			selected = selected.Where("turn = ?", q.Turn)
 		}
 		if q.Assignee != nil {
 			selected = selected.Where("assignee = ?", *q.Assignee)
 		}
+		return selected
+	}
+	matching := func() *gorm.DB {
+		selected := narrow(db.query(ctx).Model(&Request{}).Where(state))
 		literal := strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
 		for word := range strings.FieldsSeq(q.Words) {
 			selected = selected.Where("lower(title || ' ' || folder_name || ' ' || requester || ' ' || COALESCE(name, '')) LIKE lower(?) ESCAPE '!'",
@@ -44,12 +47,8 @@ func (db *DB) Queue(ctx context.Context, q QueueQuery) (page []Request, total in
 		}
 		return selected
 	}
-	counts := db.counts(ctx, "").Where("ended = ?", q.Ended)
-	if q.Turn != NobodysTurn {
-		counts = counts.Where("turn = ?", q.Turn)
-	}
-	if q.Assignee == nil && strings.TrimSpace(q.Words) == "" {
-		total, err = sum(counts)
+	if strings.TrimSpace(q.Words) == "" {
+		total, err = sum(narrow(db.counts(ctx, "").Where("ended = ?", q.Ended)))
 	} else {
 		err = matching().Count(&total).Error
 	}

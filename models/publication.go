@@ -120,8 +120,8 @@ func (db *DB) PointingElsewhere(ctx context.Context, siteURL string, after uuid.
 
 // CountPointingElsewhere counts the published requests whose target is not at the site's address.
 func (db *DB) CountPointingElsewhere(ctx context.Context, siteURL string) (count int64, err error) {
-	err = db.query(ctx).Model(&Request{}).Where(pointingElsewhere, siteURL).
-		Where("site_url < ? OR site_url > ?", siteURL, siteURL). // This is the same again, in a form that the index can answer.
-		Count(&count).Error
+	// As two ranges, it is answered from the index without passing the many that point here.
+	const counted = "(SELECT COUNT(*) FROM requests WHERE outcome = 'minted' AND site_url "
+	err = db.query(ctx).Raw("SELECT "+counted+"< ?) + "+counted+"> ?)", siteURL, siteURL).Scan(&count).Error
 	return count, err
 }

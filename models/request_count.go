@@ -3,6 +3,7 @@ package models
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"gorm.io/gorm"
@@ -15,12 +16,17 @@ type requestCount struct {
 	Requester string
 	Status    string
 	Turn      Turn
+	Assignee  string
 	Ended     bool
 	Total     int64
 }
 
 func (r Request) counted(by int64) requestCount {
-	return requestCount{Requester: r.Requester, Status: r.Status, Turn: r.Turn, Ended: r.Outcome != "", Total: by}
+	return requestCount{Requester: r.Requester, Status: r.Status, Turn: r.Turn, Assignee: r.Assignee, Ended: r.Outcome != "", Total: by}
+}
+
+func (c requestCount) key() string {
+	return fmt.Sprintf("%q %q %q %q %t", c.Requester, c.Status, c.Turn, c.Assignee, c.Ended)
 }
 
 // recount adds each change to its requester's count and to everyone's.
@@ -31,17 +37,9 @@ func (db *DB) recount(ctx context.Context, changes ...requestCount) error {
 		rows = append(rows, everyones)
 	}
 	// Transactions that take rows in one order cannot deadlock.
-	slices.SortFunc(rows, func(a, b requestCount) int {
-		order := cmp.Or(cmp.Compare(a.Requester, b.Requester), cmp.Compare(a.Status, b.Status), cmp.Compare(a.Turn, b.Turn))
-		if order == 0 && a.Ended != b.Ended {
-			if order = -1; a.Ended {
-				order = 1
-			}
-		}
-		return order
-	})
+	slices.SortFunc(rows, func(a, b requestCount) int { return cmp.Compare(a.key(), b.key()) })
 	return db.query(ctx).Clauses(clause.OnConflict{
-		Columns:   []clause.Column{{Name: "requester"}, {Name: "status"}, {Name: "turn"}, {Name: "ended"}},
+		Columns:   []clause.Column{{Name: "requester"}, {Name: "status"}, {Name: "turn"}, {Name: "assignee"}, {Name: "ended"}},
 		DoUpdates: clause.Set{{Column: clause.Column{Name: "total"}, Value: gorm.Expr("request_counts.total + excluded.total")}},
 	}).Create(&rows).Error
 }

@@ -2,11 +2,13 @@ package models
 
 import (
 	"context"
+	"iter"
 	"maps"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/google/uuid"
 	"gorm.io/gorm"
 	"gorm.io/gorm/clause"
 )
@@ -39,8 +41,11 @@ type RequestQuery struct {
 	Page
 }
 
-// Requests returns one page of the matching requests, and how many match in all.
-func (db *DB) Requests(ctx context.Context, q RequestQuery) (page []Request, total int64, err error) {
+// listBatch is how many requests of a long page are in memory at once.
+const listBatch = 500
+
+// Requests returns how many requests match in all, and one page of them in batches.
+func (db *DB) Requests(ctx context.Context, q RequestQuery) (page iter.Seq2[[]Request, error], total int64, err error) {
 	counts, statuses := db.counts(ctx, q.Requester), slices.Compact(slices.Sorted(slices.Values(q.Statuses)))
 	if len(statuses) > 0 {
 		counts = counts.Where("status IN ?", statuses)
@@ -50,10 +55,30 @@ func (db *DB) Requests(ctx context.Context, q RequestQuery) (page []Request, tot
 	}
 	selected := q.matching(db.query(ctx), statuses)
 	if len(statuses) > 1 && len(statuses) <= mostMerged && q.Limit > 0 {
-		selected = db.query(ctx).Where("id IN (?)", q.leaders(db.query(ctx), statuses))
+		selected = q.leaders(db.query(ctx), statuses)
 	}
-	page, err = all[Request](q.apply(q.ordered(selected)))
-	return page, total, err
+	var ids []uuid.UUID
+	err = q.apply(q.ordered(selected)).Pluck("id", &ids).Error
+	return func(yield func([]Request, error) bool) {
+		for batch := range slices.Chunk(ids, listBatch) {
+			if !yield(db.requestsInOrder(ctx, batch)) {
+				return
+			}
+		}
+	}, total, err
+}
+
+func (db *DB) requestsInOrder(ctx context.Context, ids []uuid.UUID) ([]Request, error) {
+	place := make(map[uuid.UUID]int, len(ids))
+	for i, id := range ids {
+		place[id] = i
+	}
+	found, err := all[Request](db.query(ctx).Where("id IN ?", ids))
+	ordered := make([]Request, len(ids)) // No request is ever deleted.
+	for _, r := range found {
+		ordered[place[r.ID]] = r
+	}
+	return ordered, err
 }
 
 func (q RequestQuery) matching(db *gorm.DB, statuses []string) *gorm.DB {
@@ -81,13 +106,13 @@ func (q RequestQuery) ordered(selected *gorm.DB) *gorm.DB {
 // mostMerged keeps a statement well within SQLite's limit on its parts.
 const mostMerged = 50
 
-// leaders selects the IDs up to the end of the page. No index is in order across several statuses,
-// so it takes the first of each and merges those.
+// leaders selects, for each status, as many requests as reach to the end of the page.
+// No index is in order across several statuses, so this leaves only a few to sort.
 func (q RequestQuery) leaders(db *gorm.DB, statuses []string) *gorm.DB {
 	reach := min(q.Offset, math.MaxInt32) + min(q.Limit, math.MaxInt32)
 	parts, each := make([]string, len(statuses)), make([]any, len(statuses))
 	for i, status := range statuses {
 		parts[i], each[i] = "SELECT * FROM (?) AS part", q.ordered(q.matching(db, []string{status})).Select(q.order()).Limit(reach)
 	}
-	return q.ordered(db.Table("("+strings.Join(parts, " UNION ALL ")+") AS merged", each...)).Select("id").Limit(reach)
+	return db.Table("("+strings.Join(parts, " UNION ALL ")+") AS merged", each...)
 }

@@ -27,6 +27,7 @@ func addVariedRequests(t *testing.T, db *DB) {
 				_, err := tx.ChangeRequest(ctx, r.ID, func(_ *DB, r *Request) error {
 					r.Status, r.UpdatedBy, r.DateUpdated = pick("Submitted", "Pending", "Failed"), pick("ada", "bob"), Millis(random.IntN(9))
 					r.Turn, r.Outcome = Turn(pick("", "curators", "requester")), Stage(pick("", "", "minted"))
+					r.Assignee = pick("", "bob")
 					return nil
 				})
 				require.NoError(t, err)
@@ -36,14 +37,23 @@ func addVariedRequests(t *testing.T, db *DB) {
 	}))
 }
 
+func listed(t *testing.T, db *DB, q RequestQuery) (page []Request, total int64) {
+	batches, total, err := db.Requests(t.Context(), q)
+	require.NoError(t, err)
+	for batch, err := range batches {
+		require.NoError(t, err)
+		page = append(page, batch...)
+	}
+	return page, total
+}
+
 func TestAFilteredPageIsThatPartOfTheWholeList(t *testing.T) {
 	onBothDatabases(t, func(t *testing.T, open func() (*DB, error)) {
 		db, err := open()
 		require.NoError(t, err)
 		addVariedRequests(t, db)
 		for i, sort := range SortFields() {
-			whole, total, err := db.Requests(t.Context(), RequestQuery{Sort: sort, Descending: i%2 == 0})
-			require.NoError(t, err)
+			whole, total := listed(t, db, RequestQuery{Sort: sort, Descending: i%2 == 0})
 			require.Len(t, whole, 40)
 			require.EqualValues(t, 40, total)
 			for _, q := range []RequestQuery{
@@ -55,14 +65,13 @@ func TestAFilteredPageIsThatPartOfTheWholeList(t *testing.T) {
 					return q.Requester != "" && r.Requester != q.Requester || q.Statuses != nil && !slices.Contains(q.Statuses, r.Status)
 				})
 
-				page, total, err := db.Requests(t.Context(), q)
+				page, total := listed(t, db, q)
 
-				require.NoError(t, err)
 				assert.EqualValues(t, len(want), total, "%+v", q)
 				assert.Equal(t, want[2:6], page, "%+v", q)
 			}
 		}
-		for _, q := range []QueueQuery{{}, {Ended: true}, {Turn: CuratorsTurn}, {Turn: RequestersTurn}} {
+		for _, q := range []QueueQuery{{}, {Ended: true}, {Turn: CuratorsTurn}, {Turn: RequestersTurn}, {Assignee: new("bob")}, {Assignee: new(""), Ended: true}} {
 			whole, total, err := db.Queue(t.Context(), q)
 			require.NoError(t, err)
 			assert.NotZero(t, total)

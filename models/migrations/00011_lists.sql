@@ -4,14 +4,15 @@ CREATE TABLE request_counts (
     requester TEXT NOT NULL,
     status    TEXT NOT NULL,
     turn      TEXT NOT NULL,
+    assignee  TEXT NOT NULL,
     ended     BOOLEAN NOT NULL,
     total     BIGINT NOT NULL,
-    PRIMARY KEY (requester, status, turn, ended)
+    PRIMARY KEY (requester, status, turn, assignee, ended)
 );
-INSERT INTO request_counts (requester, status, turn, ended, total)
-    SELECT requester, status, turn, outcome <> '', COUNT(*) FROM requests GROUP BY requester, status, turn, outcome <> '';
-INSERT INTO request_counts (requester, status, turn, ended, total)
-    SELECT '', status, turn, outcome <> '', COUNT(*) FROM requests GROUP BY status, turn, outcome <> '';
+INSERT INTO request_counts (requester, status, turn, assignee, ended, total)
+    SELECT requester, status, turn, assignee, outcome <> '', COUNT(*) FROM requests GROUP BY requester, status, turn, assignee, outcome <> '';
+INSERT INTO request_counts (requester, status, turn, assignee, ended, total)
+    SELECT '', status, turn, assignee, outcome <> '', COUNT(*) FROM requests GROUP BY status, turn, assignee, outcome <> '';
 
 -- Each filter has an index for each order, so that a page reads only its own rows.
 CREATE INDEX requests_of_status_by_type ON requests (status, type, date_submitted, id);

@@ -97,26 +97,36 @@ func (s *site) lifecycles(count int) side {
 	}
 }
 
-// measureLatency lets each side come to rest before every call.
+// measureLatency has two paces, because the engine reads its task queue at most 20 times a second after a first burst.
+// Calls that come back to back wait for that, on both sides, and calls after a rest do not.
 func measureLatency(t *testing.T) {
-	const rest = 150 * time.Millisecond
 	s, b := startSite(t), embeddedBaseline(t)
 	defer watchMemory(t, "One at a time", s.PID())()
+	compareLatency(s, b, "back to back", 2, scaled(15, 5), 0)
+	compareLatency(s, b, "after a rest", scaled(11, 3), 1, 500*time.Millisecond)
+}
+
+func compareLatency(s *site, b baseline, pace string, rounds, calls int, rest time.Duration) {
 	var submits, mints, firsts, seconds []time.Duration
-	sample := func(into *[]time.Duration, call func()) {
-		time.Sleep(rest)
-		*into = append(*into, timed(call))
+	sample := func(into *[]time.Duration, call func(i int)) {
+		for i := range calls {
+			time.Sleep(rest)
+			*into = append(*into, timed(func() { call(i) }))
+		}
 	}
-	for range scaled(21, 5) {
-		folder, run := s.smallFolder(), uuid.NewString()
-		var id uuid.UUID
-		sample(&submits, func() { id = s.submit(folder).ID })
-		s.awaitChecks(id)
-		sample(&firsts, func() { require.NoError(t, b.update(t.Context(), run, 6)) })
-		sample(&mints, func() { s.mint(id) })
+	for range rounds {
+		ids, runs := make([]uuid.UUID, calls), make([]string, calls)
+		for i := range calls {
+			ids[i], runs[i] = s.smallFolder(), uuid.NewString()
+		}
+		update := func(i int) { require.NoError(s.t, b.update(s.t.Context(), runs[i], 6)) }
+		sample(&submits, func(i int) { ids[i] = s.submit(ids[i]).ID })
+		s.awaitChecks(ids[calls-1])
+		sample(&firsts, update)
+		sample(&mints, func(i int) { s.mint(ids[i]) })
 		s.awaitEnd()
-		sample(&seconds, func() { require.NoError(t, b.update(t.Context(), run, 6)) })
+		sample(&seconds, update)
 	}
-	results.compareTimes("Submit; against a first update with six activities", median(submits), median(firsts), atMost(1))
-	results.compareTimes("Mint; against a second update with six activities", median(mints), median(seconds), atMost(1))
+	results.compareTimes("Submit, "+pace+"; against a first update with six activities", median(submits), median(firsts), atMost(1))
+	results.compareTimes("Mint, "+pace+"; against a second update with six activities", median(mints), median(seconds), atMost(1))
 }

@@ -46,7 +46,7 @@ func (s *site) seed(published uuid.UUID, ended int, staged uuid.UUID, open int) 
 	})
 	seed.exec("DELETE FROM request_counts")
 	for _, requester := range []string{"requester", "''"} {
-		seed.exec("INSERT INTO request_counts SELECT " + requester + ", status, turn, outcome <> '', COUNT(*) FROM requests GROUP BY 1, 2, 3, 4")
+		seed.exec("INSERT INTO request_counts SELECT " + requester + ", status, turn, assignee, outcome <> '', COUNT(*) FROM requests GROUP BY 1, 2, 3, 4, 5")
 	}
 	require.NoError(s.t, tx.Commit())
 	_, err = s.sql.ExecContext(s.t.Context(), "PRAGMA wal_checkpoint(TRUNCATE)")
