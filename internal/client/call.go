@@ -11,15 +11,15 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/pidflow/pidflow/internal/outbound"
 	"github.com/pidflow/pidflow/internal/problem"
 )
 
 // MaxParallel is the most uploads that a client keeps connections for.
 const MaxParallel = 64
 
-// web follows no redirect: that would turn a POST into a GET, and could lead to a host that the user never named.
 var web = &http.Client{
-	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	CheckRedirect: outbound.NoRedirect,
 	Transport: func() http.RoundTripper {
 		transport := http.DefaultTransport.(*http.Transport).Clone()
 		transport.MaxIdleConnsPerHost, transport.ExpectContinueTimeout = MaxParallel, 10*time.Second

@@ -96,7 +96,7 @@ func (c *Client) submit(ctx context.Context, s Submission) (r Request, err error
 
 // Request returns one of the caller's own requests.
 func (c *Client) Request(ctx context.Context, id uuid.UUID) (r Request, err error) {
-	err = c.Call(ctx, http.MethodGet, "/permanent-id-requests/"+id.String(), nil, &r)
+	err = c.Call(ctx, http.MethodGet, OwnRequests+"/"+id.String(), nil, &r)
 	return r, err
 }
 
@@ -111,6 +111,6 @@ func (c *Client) Mint(ctx context.Context, id uuid.UUID, revision string) (Reque
 }
 
 func (c *Client) curate(ctx context.Context, id uuid.UUID, action string, body map[string]string) (r Request, err error) {
-	err = c.Call(ctx, http.MethodPost, "/admin/permanent-id-requests/"+id.String()+"/"+action, body, &r)
+	err = c.Call(ctx, http.MethodPost, AllRequests+"/"+id.String()+"/"+action, body, &r)
 	return r, err
 }

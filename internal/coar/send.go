@@ -9,9 +9,10 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pidflow/pidflow/internal/outbound"
 )
 
 const (
@@ -65,7 +66,7 @@ type Sender struct {
 }
 
 var client = &http.Client{
-	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	CheckRedirect: outbound.NoRedirect,
 }
 
 // Send posts a notification once. Every failure is an Outcome, so that the caller decides what to repeat.
@@ -188,7 +189,7 @@ func (s Sender) failure(result Result, a answer) Outcome {
 	if s.Token != "" {
 		detail = strings.ReplaceAll(detail, s.Token, "[token]")
 	}
-	return Outcome{Result: result, Detail: oneLine(detail, maxDetail), RetryAfter: retryAfter(a.header.Get("Retry-After"))}
+	return Outcome{Result: result, Detail: oneLine(detail, maxDetail), RetryAfter: outbound.RetryAfter(a.header, maxRetryAfter)}
 }
 
 // displayURL returns u without credentials, or nothing if it is not a URL to show.
@@ -199,15 +200,4 @@ func displayURL(u *url.URL) string {
 		return ""
 	}
 	return shown.String()
-}
-
-// retryAfter reads seconds or an HTTP date.
-func retryAfter(value string) time.Duration {
-	if seconds, err := strconv.ParseUint(value, 10, 64); err == nil {
-		return time.Duration(min(seconds, uint64(maxRetryAfter/time.Second))) * time.Second
-	}
-	if at, err := http.ParseTime(value); err == nil {
-		return min(max(time.Until(at), 0), maxRetryAfter)
-	}
-	return 0
 }

@@ -3,18 +3,16 @@ package dataciteapi
 import (
 	"bytes"
 	"context"
-	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/pidflow/pidflow/internal/crashpoint"
+	"github.com/pidflow/pidflow/internal/outbound"
 	"github.com/pidflow/pidflow/internal/registrar"
 	"github.com/pidflow/pidflow/models"
 )
@@ -106,7 +104,7 @@ func (c *Client) call(ctx context.Context, method string, about attributes) (att
 		return attributes{}, err
 	}
 	resp, err := c.http.Do(req)
-	if neverSent(err) {
+	if outbound.NeverSent(err) {
 		return attributes{}, fmt.Errorf("%w: %w", registrar.ErrUnavailable, err)
 	}
 	if err != nil {
@@ -115,7 +113,7 @@ func (c *Client) call(ctx context.Context, method string, about attributes) (att
 	defer resp.Body.Close()
 	switch {
 	case resp.StatusCode == http.StatusTooManyRequests:
-		c.notBefore.Store(time.Now().Add(retryAfter(resp.Header.Get("Retry-After"))).UnixNano())
+		c.notBefore.Store(time.Now().Add(outbound.RetryAfter(resp.Header, longestHold)).UnixNano())
 		return attributes{}, fmt.Errorf("%w: DataCite's rate limit is reached", registrar.ErrUnavailable)
 	case resp.StatusCode == http.StatusNoContent && method == http.MethodDelete:
 		return attributes{}, nil
@@ -168,26 +166,6 @@ func pause(ctx context.Context, wait time.Duration) error {
 	case <-ctx.Done():
 		return fmt.Errorf("%w: %w", registrar.ErrUnavailable, ctx.Err())
 	}
-}
-
-// retryAfter reads seconds or a date. Without either, the caller's own back-off decides.
-func retryAfter(header string) time.Duration {
-	if seconds, err := strconv.ParseUint(strings.TrimSpace(header), 10, 32); err == nil {
-		return min(time.Duration(seconds)*time.Second, longestHold)
-	}
-	if date, err := http.ParseTime(header); err == nil {
-		return min(time.Until(date), longestHold)
-	}
-	return 0
-}
-
-// neverSent reports whether err arose before any of the request could have been written.
-func neverSent(err error) bool {
-	if op, ok := errors.AsType[*net.OpError](err); ok {
-		return op.Op == "dial" || op.Op == "proxyconnect"
-	}
-	_, ok := errors.AsType[*tls.CertificateVerificationError](err)
-	return ok
 }
 
 // interpret sorts an answer into a success, a definite no, and an unknown outcome. A 4xx that is not

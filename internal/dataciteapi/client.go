@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pidflow/pidflow/internal/noid"
+	"github.com/pidflow/pidflow/internal/outbound"
 	"github.com/pidflow/pidflow/internal/registrar"
 )
 
@@ -61,7 +62,7 @@ func New(cfg Config) (*Client, error) {
 		http: &http.Client{
 			// On a reused connection, net/http would replay some calls by itself.
 			Transport:     &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true},
-			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+			CheckRedirect: outbound.NoRedirect,
 		},
 	}, nil
 }

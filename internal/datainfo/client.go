@@ -17,6 +17,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pidflow/pidflow/internal/outbound"
 	"github.com/pidflow/pidflow/internal/storage"
 )
 
@@ -62,7 +63,7 @@ func New(config Config) *Store {
 			Proxy: http.ProxyFromEnvironment, ResponseHeaderTimeout: callTimeout, IdleConnTimeout: 30 * time.Second,
 			MaxIdleConnsPerHost: 8, DisableCompression: true,
 		},
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		CheckRedirect: outbound.NoRedirect,
 	}}
 }
 

@@ -2,16 +2,15 @@ package ezid
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"regexp"
 	"strings"
 
 	"github.com/pidflow/pidflow/internal/crashpoint"
+	"github.com/pidflow/pidflow/internal/outbound"
 	"github.com/pidflow/pidflow/internal/registrar"
 )
 
@@ -56,7 +55,7 @@ func (c *Client) call(ctx context.Context, method, path string, record elements)
 		return reply{}, err
 	}
 	resp, err := c.http.Do(req)
-	if neverSent(err) {
+	if outbound.NeverSent(err) {
 		return reply{}, fmt.Errorf("%w: %w", registrar.ErrUnavailable, err)
 	}
 	if err != nil {
@@ -85,15 +84,6 @@ func (c *Client) newRequest(ctx context.Context, method, path string, record ele
 	req.Header.Set("Accept", "text/plain")
 	req.Header.Set("User-Agent", "pidflow")
 	return req, nil
-}
-
-// neverSent reports whether err arose before any of the request could have been written.
-func neverSent(err error) bool {
-	if op, ok := errors.AsType[*net.OpError](err); ok {
-		return op.Op == "dial" || op.Op == "proxyconnect"
-	}
-	_, ok := errors.AsType[*tls.CertificateVerificationError](err)
-	return ok
 }
 
 // interpret sorts an answer into a success, a definite no, and an unknown outcome. It never quotes

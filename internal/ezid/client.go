@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pidflow/pidflow/internal/noid"
+	"github.com/pidflow/pidflow/internal/outbound"
 	"github.com/pidflow/pidflow/internal/registrar"
 )
 
@@ -75,7 +76,7 @@ func New(cfg Config) (*Client, error) {
 		useMinter: cfg.UseMinter,
 		http: &http.Client{
 			Transport:     transportOr(cfg.Transport),
-			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+			CheckRedirect: outbound.NoRedirect,
 		},
 		timeout: callTimeout,
 		slots:   slotsFor(base, username),

@@ -22,6 +22,8 @@ import (
 	"golang.org/x/oauth2"
 	"golang.org/x/sync/singleflight"
 	"golang.org/x/time/rate"
+
+	"github.com/pidflow/pidflow/internal/outbound"
 )
 
 const (
@@ -56,8 +58,7 @@ type Provider struct {
 
 // New contacts nobody: the provider is first asked when someone signs in.
 func New(config Config) *Provider {
-	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &Provider{config: config, client: &http.Client{Timeout: callTimeout, CheckRedirect: stay}, pace: rate.NewLimiter(1, 1)}
+	return &Provider{config: config, client: &http.Client{Timeout: callTimeout, CheckRedirect: outbound.NoRedirect}, pace: rate.NewLimiter(1, 1)}
 }
 
 // discovery is what the provider published at one moment.

@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"github.com/pidflow/pidflow/internal/outbound"
 )
 
 // Config says where ORCID is and who calls it.
@@ -60,7 +62,7 @@ func NewClient(config Config) *Client {
 	config.Timeout = cmp.Or(config.Timeout, 30*time.Second)
 	return &Client{
 		config: config,
-		http:   &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }},
+		http:   &http.Client{CheckRedirect: outbound.NoRedirect},
 		pace:   rate.NewLimiter(rate.Limit(cmp.Or(config.Rate, 20)), 1),
 		tokens: map[string]cachedToken{},
 	}

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pidflow/pidflow/internal/outbound"
 )
 
 // Outcome says what a failed call means for the next step.
@@ -73,9 +75,7 @@ func classify(c call, r reply) *Failure {
 		f.Message = oauth.Error()
 	}
 	f.Message = clip(oneLine(c.redact(f.Message)), maxText)
-	if seconds, err := strconv.Atoi(r.header.Get("Retry-After")); err == nil && seconds > 0 {
-		f.RetryAfter = time.Duration(min(seconds, 86400)) * time.Second
-	}
+	f.RetryAfter = outbound.RetryAfter(r.header, 24*time.Hour)
 
 	switch {
 	case f.Code == CodeDeprecated:

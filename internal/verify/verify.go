@@ -13,6 +13,7 @@ import (
 
 	"github.com/pidflow/pidflow/internal/datacite"
 	"github.com/pidflow/pidflow/internal/metadiff"
+	"github.com/pidflow/pidflow/internal/outbound"
 	"github.com/pidflow/pidflow/internal/registrar"
 	"github.com/pidflow/pidflow/models"
 )
@@ -163,7 +164,7 @@ func expect(ctx context.Context, address string, statuses ...int) error {
 
 var anonymous = &http.Client{
 	Timeout:       20 * time.Second,
-	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	CheckRedirect: outbound.NoRedirect,
 }
 
 // get asks for the first byte at an address, and returns the status and where a redirect leads.
