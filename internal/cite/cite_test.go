@@ -16,7 +16,6 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/pidflow/pidflow/internal/cite"
 	"github.com/pidflow/pidflow/internal/datacite"
 	"github.com/pidflow/pidflow/internal/metadata"
 	"github.com/pidflow/pidflow/internal/testenv"
@@ -163,7 +162,7 @@ func TestDataCiteJSONLosesNothing(t *testing.T) {
 		require.NoError(t, err)
 		record, _, err := datacite.ParseXML(source)
 		require.NoError(t, err)
-		_ = record.Normalize() // Warnings change nothing.
+		record, _, _ = datacite.Read(record.AVUs())
 		for i := range record.Descriptions {
 			record.Descriptions[i].Breaks = "" // JSON has only one kind of line break.
 		}

@@ -9,19 +9,12 @@ import (
 	"github.com/pidflow/pidflow/internal/problem"
 )
 
-// Normalize gives every value its canonical spelling and leaves out the blank optional ones.
-// A value that has no such spelling stays for Validate to report. The result is the warnings.
-func (r *Record) Normalize() problem.List {
-	warnings := r.respell()
-	r.prune()
-	return warnings
-}
-
 // respeller is a part whose fields are normalised together, after each was normalised alone.
 type respeller interface {
 	respell(warn func(reason string))
 }
 
+// respell gives every value its canonical spelling, and returns the warnings. A value that has none stays for Validate to report.
 func (r *Record) respell() problem.List {
 	var warnings problem.List
 	recordShape.respell(reflect.ValueOf(r).Elem(), "", &warnings)
@@ -55,6 +48,7 @@ func (f *field) canonical(s string) string {
 	return s
 }
 
+// prune leaves out the blank optional values.
 func (r *Record) prune() {
 	recordShape.prune(reflect.ValueOf(r).Elem())
 }

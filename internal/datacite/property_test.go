@@ -70,7 +70,8 @@ func drawValid(t *rapid.T, s *shape, v reflect.Value) {
 var validRecords = rapid.Custom(func(t *rapid.T) *Record {
 	r := &Record{}
 	drawValid(t, recordShape, reflect.ValueOf(r).Elem())
-	_ = r.Normalize()
+	_ = r.respell()
+	r.prune()
 	return r
 })
 

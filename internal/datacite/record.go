@@ -4,7 +4,7 @@
 // normalising and validating all follow them. See field for what a tag may say.
 package datacite
 
-// Record is a DataCite 4.7 record. Values are text as given; Normalize and Validate vouch for them.
+// Record is a DataCite 4.7 record. Values are text as given; only Read vouches for them.
 // Here and in every part, Extra keeps the AVUs that DataCite has no place for.
 type Record struct {
 	Identifier           Identifier            `dc:"identifier"`

@@ -77,7 +77,8 @@ func TestNormalize(t *testing.T) {
 		avu("rights", "MIT", avu("rightsIdentifier", "CC0-1.0")),
 		avu("LocalContexts", "", avu("rightsURI", "https://localcontextshub.org/projects/1"), avu("rightsIdentifierScheme", "Local Contexts")),
 	})
-	assert.Equal(t, []string{"creator[1].affiliation[1]", "rights[2]"}, places(r.Normalize()))
+	assert.Equal(t, []string{"creator[1].affiliation[1]", "rights[2]"}, places(r.respell()))
+	r.prune()
 	assert.Equal(t, []Creator{{
 		Name: "Muñoz, Inés", GivenName: "Inés", FamilyName: "Muñoz",
 		NameIdentifiers: []NameIdentifier{{Value: "https://orcid.org/0000-0002-1825-0097", Scheme: "ORCID", SchemeURI: "https://orcid.org"}},
