@@ -1,7 +1,6 @@
 package activities
 
 import (
-	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/durable"
 	"github.com/pidflow/pidflow/internal/manifest"
 	"github.com/pidflow/pidflow/models"
 )
@@ -66,10 +66,7 @@ func (a *Activities) archiveRecord(ctx context.Context, r models.Request) error 
 	return errors.Join(
 		a.Folders.WriteBack(ctx, r.FolderID, avus),
 		a.archiveFile(r.ID, "avus.json", asJSON(avuDocument{AVUs: avus})),
-		a.archiveFile(r.ID, "datacite.xml", func(w io.Writer) error {
-			_, err := w.Write(record.XML())
-			return err
-		}),
+		a.archiveFile(r.ID, "datacite.xml", durable.Bytes(record.XML())),
 	)
 }
 
@@ -125,15 +122,11 @@ func (a *Activities) archiveFile(id uuid.UUID, name string, write func(io.Writer
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	file, err := os.CreateTemp(dir, "."+name+"-*")
+	draft, err := durable.Draft(dir, "."+name+"-*", write)
 	if err != nil {
 		return err
 	}
-	defer os.Remove(file.Name())
-	buffered := bufio.NewWriter(file)
-	if err := errors.Join(write(buffered), buffered.Flush(), file.Sync(), file.Close()); err != nil {
-		return err
-	}
+	defer os.Remove(draft)
 	defer crashpoint.Around("rename")()
-	return os.Rename(file.Name(), filepath.Join(dir, name))
+	return os.Rename(draft, filepath.Join(dir, name))
 }

@@ -18,6 +18,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pidflow/pidflow/internal/durable"
 	"github.com/pidflow/pidflow/internal/storage"
 	"github.com/pidflow/pidflow/internal/storage/safedir"
 	"github.com/pidflow/pidflow/models"
@@ -84,12 +85,7 @@ func Write(ctx context.Context, site Source, path string) (report Report, err er
 	if err := os.Rename(partial, path); err != nil {
 		return report, err
 	}
-	parent, err := safedir.Open(filepath.Dir(path))
-	if err != nil {
-		return report, err
-	}
-	defer parent.Close()
-	return report, parent.Sync()
+	return report, durable.SyncDir(filepath.Dir(path))
 }
 
 // within reports whether the directory inner is outer or lies below it.

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"syscall"
 
+	"github.com/pidflow/pidflow/internal/durable"
 	"github.com/pidflow/pidflow/internal/storage/safedir"
 	"github.com/pidflow/pidflow/models"
 )
@@ -211,10 +212,5 @@ func (u *unpacker) putInPlace() error {
 	if err := root.Rename(path.Join(unpacking, databaseFile), databaseFile); err != nil {
 		return err
 	}
-	top, err := safedir.FromRoot(root)
-	if err != nil {
-		return err
-	}
-	defer top.Close()
-	return top.Sync()
+	return durable.SyncDir(u.dir)
 }

@@ -3,13 +3,14 @@ package mail
 import (
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/pidflow/pidflow/internal/durable"
 )
 
 type outbox struct {
@@ -82,15 +83,7 @@ func (o *outbox) draft(data []byte) (string, error) {
 	if err := os.MkdirAll(o.dir, 0o700); err != nil {
 		return "", err
 	}
-	file, err := os.CreateTemp(o.dir, ".draft-*")
-	if err != nil {
-		return "", err
-	}
-	_, err = file.Write(data)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return "", errors.Join(err, os.Remove(file.Name()))
-	}
-	return file.Name(), nil
+	return durable.Draft(o.dir, ".draft-*", durable.Bytes(data))
 }
 
 func (o *outbox) Check(context.Context) error {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/pidflow/pidflow/internal/crashpoint"
+	"github.com/pidflow/pidflow/internal/durable"
 	"github.com/pidflow/pidflow/internal/storage/safedir"
 )
 
@@ -117,12 +118,7 @@ func (w *writer) finish(s Summary, examined bool) error {
 		return err
 	}
 	w.placed = true
-	dir, err := safedir.Open(filepath.Dir(w.path))
-	if err != nil {
-		return err
-	}
-	defer dir.Close()
-	return dir.Sync()
+	return durable.SyncDir(filepath.Dir(w.path))
 }
 
 func (w *writer) close() {

@@ -11,6 +11,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/pidflow/pidflow/internal/durable"
 )
 
 const minLength = 32
@@ -46,16 +48,12 @@ func Load(path string) (Key, error) {
 
 // create links a complete file into place, so that of two processes one wins and both read its key.
 func create(path string) error {
-	file, err := os.CreateTemp(filepath.Dir(path), ".key-*")
+	draft, err := durable.Draft(filepath.Dir(path), ".key-*", durable.Bytes([]byte(rand.Text()+rand.Text()+"\n")))
 	if err != nil {
 		return err
 	}
-	defer os.Remove(file.Name())
-	_, err = file.WriteString(rand.Text() + rand.Text() + "\n")
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	if err := os.Link(file.Name(), path); !errors.Is(err, fs.ErrExist) {
+	defer os.Remove(draft)
+	if err := os.Link(draft, path); !errors.Is(err, fs.ErrExist) {
 		return err
 	}
 	return nil

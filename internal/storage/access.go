@@ -19,7 +19,8 @@ const (
 	modeInnerDir fs.FileMode = 0o775
 )
 
-func (a Access) mode() fs.FileMode {
+// Mode is the mode of the top directory of a folder that has this access.
+func (a Access) Mode() fs.FileMode {
 	mode := modeClosed
 	if a.OwnerWrites {
 		mode = modeShared
@@ -39,7 +40,7 @@ func (d *Disk) SetAccess(ctx context.Context, l Location, access Access) error {
 		if err != nil {
 			return err
 		}
-		mode := access.mode()
+		mode := access.Mode()
 		if uid, ok := homeAccount(l, parent, dir); ok && access.OwnerWrites {
 			err = handBack(ctx, dir, uid)
 		} else if !access.OwnerWrites && st.UID != os.Geteuid() {

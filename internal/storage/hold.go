@@ -2,7 +2,6 @@ package storage
 
 import (
 	"context"
-	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -72,6 +71,3 @@ func (m mover) whereabouts(known Location) (Location, error) {
 		return last.From, err
 	}
 }
-
-// Mode returns the permissions of a top directory that has this access.
-func (a Access) Mode() fs.FileMode { return a.mode() }

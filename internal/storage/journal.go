@@ -11,6 +11,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/pidflow/pidflow/internal/crashpoint"
+	"github.com/pidflow/pidflow/internal/durable"
 	"github.com/pidflow/pidflow/internal/storage/safedir"
 )
 
@@ -96,10 +97,5 @@ func (j *journal) commit(r record, p phase) error {
 	if err := j.file.Sync(); err != nil || !first {
 		return err
 	}
-	dir, err := safedir.Open(filepath.Dir(j.file.Name()))
-	if err != nil {
-		return err
-	}
-	defer dir.Close()
-	return dir.Sync()
+	return durable.SyncDir(filepath.Dir(j.file.Name()))
 }

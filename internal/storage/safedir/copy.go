@@ -138,14 +138,10 @@ func (c Copier) entry(ctx context.Context, src, dst Dir, name string) error {
 		_, err = c.File(ctx, f, st, dst, name)
 		return err
 	case fs.ModeSymlink:
-		err = call("copy the link", name, func() error {
-			target := make([]byte, unix.PathMax)
-			n, err := unix.Readlinkat(src.fd, name, target)
-			if err != nil {
-				return err
-			}
-			return unix.Symlinkat(string(target[:n]), dst.fd, name)
-		})
+		var target string
+		if target, err = src.Readlink(name); err == nil {
+			err = call("copy the link", name, func() error { return unix.Symlinkat(target, dst.fd, name) })
+		}
 	default:
 		err = call("copy", name, func() error { return makeSpecial(dst.fd, name, st.Mode) })
 	}

@@ -1,0 +1,40 @@
+// Package durable writes files so that after a crash each is there whole or not at all.
+package durable
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"os"
+)
+
+// Draft writes a private file in dir, named as by os.CreateTemp, and returns its path once it is on disk.
+// The caller gives it its real name, by a rename or a link, and then removes the draft. After an error there is none.
+func Draft(dir, pattern string, write func(io.Writer) error) (string, error) {
+	file, err := os.CreateTemp(dir, pattern)
+	if err != nil {
+		return "", err
+	}
+	buffered := bufio.NewWriter(file)
+	if err := errors.Join(write(buffered), buffered.Flush(), file.Sync(), file.Close()); err != nil {
+		return "", errors.Join(err, os.Remove(file.Name()))
+	}
+	return file.Name(), nil
+}
+
+// Bytes is the write function for content that is all in memory.
+func Bytes(content []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(content)
+		return err
+	}
+}
+
+// SyncDir puts a directory's names on disk.
+func SyncDir(path string) error {
+	dir, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
+}
