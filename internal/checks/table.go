@@ -118,7 +118,7 @@ func (t *rows) next() (row, bool) {
 		t.line++
 		line, after, _ := bytes.Cut(t.rest, []byte{'\n'})
 		switch {
-		case len(bytes.TrimRight(line, " \t\r\x1a")) == 0:
+		case len(line) == 0, line[0] <= ' ' && len(bytes.TrimRight(line, " \t\r\x1a")) == 0:
 		case line[0] == '#':
 			t.commented = true
 		case bytes.IndexByte(line, '"') >= 0:

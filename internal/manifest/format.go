@@ -2,6 +2,7 @@ package manifest
 
 import (
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -48,7 +49,10 @@ func appendEntry(b []byte, e Entry) []byte {
 }
 
 func parseEntry(line string) (Entry, error) {
-	fields := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
+	fields := make([]string, 0, 9) // Most lines then allocate nothing.
+	for field := range strings.SplitSeq(strings.TrimSuffix(line, "\n"), "\t") {
+		fields = append(fields, field)
+	}
 	if len(fields) < 9 {
 		return Entry{}, errDamaged
 	}
@@ -68,7 +72,7 @@ func parseEntry(line string) (Entry, error) {
 		changed: numbers[3], inode: inode, Path: fields[7], Unreadable: fields[8],
 	}
 	if len(fields) > 9 {
-		e.Notes = fields[9:]
+		e.Notes = slices.Clone(fields[9:])
 	}
 	return e, nil
 }

@@ -58,7 +58,7 @@ func (h *hasher) file(ctx context.Context, dir safedir.Dir, name string, listed 
 }
 
 func (h *hasher) attempt(ctx context.Context, dir safedir.Dir, name, path string) (Entry, error) {
-	f, st, err := dir.OpenFile(name)
+	f, st, err := dir.OpenBare(name)
 	if err != nil {
 		return Entry{}, err
 	}
@@ -72,7 +72,7 @@ func (h *hasher) attempt(ctx context.Context, dir safedir.Dir, name, path string
 	if err := h.read(ctx, f, &e); err != nil {
 		return Entry{}, err
 	}
-	after, err := safedir.StatFile(f)
+	after, err := f.Stat()
 	if err != nil {
 		return Entry{}, err
 	}

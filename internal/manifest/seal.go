@@ -37,9 +37,13 @@ func (s *sealer) sealed(st safedir.Stat) bool {
 	return !s.exposed(st) && st.Mode&0o444 == 0o444 && st.Mode&(fs.ModeSetuid|fs.ModeSetgid) == 0
 }
 
-// file seals the open file f, whose content e records, and describes the result.
-func (s *sealer) file(ctx context.Context, dir safedir.Dir, f *os.File, st safedir.Stat, e Entry) (safedir.Stat, error) {
-	var err error
+// file seals an open file, whose content e records, and describes the result.
+func (s *sealer) file(ctx context.Context, dir safedir.Dir, bare safedir.File, st safedir.Stat, e Entry) (safedir.Stat, error) {
+	f, err := bare.Dup()
+	if err != nil {
+		return st, sealError{e.Path, err}
+	}
+	defer f.Close()
 	if s.exposed(st) {
 		err = s.replace(ctx, dir, f, st, e.SHA256)
 	} else {

@@ -26,8 +26,8 @@ const (
 type Disk struct {
 	root string
 	// These spare reading long directories again and again.
-	counted              counts
-	inStaging, inCurated spellings
+	counted              *counts
+	inStaging, inCurated *spellings
 
 	// For tests: reached is called at each point where a crash would leave something to
 	// recover, and apart makes every rename between directories act as if across devices.
@@ -58,7 +58,7 @@ func NewDisk(root string) (*Disk, error) {
 			return nil, fmt.Errorf("prepare the storage in %s: %w", root, err)
 		}
 	}
-	return &Disk{root: root, reached: func(string) {}}, nil
+	return &Disk{root: root, counted: new(counts), inStaging: new(spellings), inCurated: new(spellings), reached: func(string) {}}, nil
 }
 
 func makeArea(path string, perm fs.FileMode) error {

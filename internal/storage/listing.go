@@ -82,9 +82,9 @@ func (d *Disk) Taken(_ context.Context, area Area, name string) (string, error) 
 		return "", err
 	}
 	defer dir.Close()
-	spelled := &d.inStaging
+	spelled := d.inStaging
 	if area == Curated {
-		spelled = &d.inCurated
+		spelled = d.inCurated
 	}
 	key := NameKey(name)
 	others, err := spelled.of(dir, key)

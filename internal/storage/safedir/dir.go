@@ -64,30 +64,6 @@ func (d Dir) Sub(name string) (Dir, error) {
 	return Dir{fd}, err
 }
 
-// OpenFile opens a regular file for reading. It does not block on a FIFO.
-func (d Dir) OpenFile(name string) (*os.File, Stat, error) {
-	fd, err := d.open(name, unix.O_NOFOLLOW|unix.O_NONBLOCK|unix.O_NOCTTY, 0)
-	if errors.Is(err, unix.ELOOP) {
-		err = &fs.PathError{Op: "open", Path: name, Err: ErrWrongKind}
-	}
-	if err != nil {
-		return nil, Stat{}, err
-	}
-	st, err := fstat(fd, name)
-	if err == nil && !st.Mode.IsRegular() {
-		err = &fs.PathError{Op: "open", Path: name, Err: ErrWrongKind}
-	}
-	if err == nil {
-		// Blocking again, or package os would try to poll the file, which is slow.
-		_, err = unix.FcntlInt(uintptr(fd), unix.F_SETFL, 0)
-	}
-	if err != nil {
-		_ = unix.Close(fd)
-		return nil, Stat{}, err
-	}
-	return os.NewFile(uintptr(fd), name), st, nil
-}
-
 // Create makes a new file that only its owner can read and write.
 func (d Dir) Create(name string) (*os.File, error) {
 	fd, err := d.open(name, unix.O_RDWR|unix.O_CREAT|unix.O_EXCL, 0o600)
