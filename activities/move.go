@@ -29,7 +29,7 @@ func (a *Activities) move(ctx context.Context, f models.Folder, to models.Area, 
 		if err := a.setOff(ctx, f, to); err != nil {
 			return err
 		}
-		if err := a.Folders.Store.Move(ctx, f.ID, folders.Location(f), destination, nil); err != nil {
+		if err := a.Folders.Store.Move(ctx, f.ID, folders.Location(f), destination); err != nil {
 			return err
 		}
 	}

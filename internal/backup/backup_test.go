@@ -102,7 +102,7 @@ func TestAFolderOnTheMoveIsStoredOnceWhereTheDatabaseHasIt(t *testing.T) {
 		return nil
 	})
 	require.NoError(t, err)
-	require.NoError(t, disk.Move(t.Context(), folder.ID, folders.Location(folder), folders.LocationIn(folder, models.Staging), nil))
+	require.NoError(t, disk.Move(t.Context(), folder.ID, folders.Location(folder), folders.LocationIn(folder, models.Staging)))
 
 	dir := restore(t, take(t, site))
 	assert.FileExists(t, filepath.Join(dir, heightsFile))

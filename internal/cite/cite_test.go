@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/pidflow/pidflow/internal/cite"
 	"github.com/pidflow/pidflow/internal/datacite"
 	"github.com/pidflow/pidflow/internal/metadata"
 	"github.com/pidflow/pidflow/internal/testenv"

@@ -16,7 +16,6 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/pidflow/pidflow/internal/storage"
-	"github.com/pidflow/pidflow/internal/storage/safedir"
 	"github.com/pidflow/pidflow/models"
 )
 
@@ -30,8 +29,7 @@ const (
 //
 // The path can change before the task has ended, and the task's end can undo grants. So Move returns
 // only once the folder is at its destination and no task holds it.
-func (s *Store) Move(ctx context.Context, id uuid.UUID, from, to storage.Location, progress func()) error {
-	defer safedir.Pulse(progress)()
+func (s *Store) Move(ctx context.Context, id uuid.UUID, from, to storage.Location) error {
 	for pause := firstPause; ; pause = min(2*pause, longestPause) {
 		if err := s.advance(ctx, id, from, to); !errors.Is(err, errBusy) {
 			return err

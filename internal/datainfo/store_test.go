@@ -76,14 +76,14 @@ func TestAMoveWaitsForItsTask(t *testing.T) {
 				r.proxy.SetRule(func(call registrartest.Call) registrartest.Fault {
 					return map[bool]registrartest.Fault{true: registrartest.DropReply}[strings.HasSuffix(call.Path, "/dir")]
 				})
-				require.ErrorIs(t, r.Move(t.Context(), home.ID, home, staged, nil), storage.ErrUnavailable)
+				require.ErrorIs(t, r.Move(t.Context(), home.ID, home, staged), storage.ErrUnavailable)
 				r.proxy.SetRule(nil)
 			}
 			// Each of two processes in turn waits, and is stopped.
 			for range 2 {
 				ctx, stop := context.WithCancel(t.Context())
 				ended, before := make(chan error, 1), len(r.proxy.Calls())
-				go func() { ended <- datainfo.New(r.Config).Move(ctx, home.ID, home, staged, nil) }()
+				go func() { ended <- datainfo.New(r.Config).Move(ctx, home.ID, home, staged) }()
 				require.Eventually(t, func() bool {
 					polls := 0
 					for _, call := range r.proxy.Calls()[before:] {
@@ -97,7 +97,7 @@ func TestAMoveWaitsForItsTask(t *testing.T) {
 				require.Error(t, <-ended)
 			}
 			r.box.Finish()
-			require.NoError(t, r.Move(t.Context(), home.ID, home, staged, nil))
+			require.NoError(t, r.Move(t.Context(), home.ID, home, staged))
 			begun, _ := r.box.Tasks()
 			assert.Equal(t, 1, begun)
 			assert.NotNil(t, r.box.Grants(staged.Path()+"/data/a.csv"))
@@ -109,11 +109,11 @@ func TestAFailedOrStalledTaskIsReported(t *testing.T) {
 	r := newRig(t)
 	home, staged := r.maize()
 	r.box.SetPace(datainfobox.Pace{Fail: true})
-	require.ErrorContains(t, r.Move(t.Context(), home.ID, home, staged, nil), "The connection to iRODS was lost")
+	require.ErrorContains(t, r.Move(t.Context(), home.ID, home, staged), "The connection to iRODS was lost")
 	r.box.SetPace(datainfobox.Pace{Hold: true, Stall: true})
-	require.ErrorContains(t, r.Move(t.Context(), home.ID, home, staged, nil), "has stalled")
+	require.ErrorContains(t, r.Move(t.Context(), home.ID, home, staged), "has stalled")
 	r.box.Finish()
-	require.NoError(t, r.Move(t.Context(), home.ID, home, staged, nil))
+	require.NoError(t, r.Move(t.Context(), home.ID, home, staged))
 }
 
 func TestAnOutageNeverPassesForAnAnswer(t *testing.T) {
@@ -162,7 +162,7 @@ func TestClosingEndsEveryonesWriting(t *testing.T) {
 	home, staged := r.maize()
 	r.box.Share(home.Path(), "bob", "own")
 	r.box.Share(home.Path(), "anonymous", "read")
-	require.NoError(t, r.Move(t.Context(), home.ID, home, staged, nil))
+	require.NoError(t, r.Move(t.Context(), home.ID, home, staged))
 	require.NoError(t, r.SetAccess(t.Context(), staged, storage.Access{}))
 	assert.Equal(t, map[string]string{"ada": "read", "bob": "read", datainfobox.Curators: "own"}, r.box.Grants(staged.Path()+"/data/a.csv"))
 }
@@ -173,7 +173,7 @@ func TestAnOwnerWhoHasLeftHoldsNothingUp(t *testing.T) {
 	staged.Owner = "left"
 	home := storage.Location{Area: storage.Home, Owner: "left", Name: "maize", ID: staged.ID, Parent: "/iplant/home/left"}
 	require.NoError(t, r.SetAccess(t.Context(), staged, storage.Access{}))
-	require.NoError(t, r.Move(t.Context(), staged.ID, staged, home, nil))
+	require.NoError(t, r.Move(t.Context(), staged.ID, staged, home))
 	require.NoError(t, r.SetAccess(t.Context(), home, storage.Access{OwnerWrites: true}))
 	assert.Equal(t, map[string]string{datainfobox.Curators: "own"}, r.box.Grants(home.Path()))
 }

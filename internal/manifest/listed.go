@@ -30,7 +30,6 @@ func Summarize(entries []Entry) Summary {
 // Such a system's times are coarse and can be set back, so with opts.Seal every file is read again.
 // Closing the files to changes is the caller's task.
 func ScanListed(ctx context.Context, entries []Entry, open func(ctx context.Context, path string) (io.ReadCloser, error), opts Options) (Summary, error) {
-	defer safedir.Pulse(opts.Progress)()
 	if opts.MaxFiles > 0 && len(entries) > opts.MaxFiles {
 		return Summary{}, fmt.Errorf("%w: the limit is %d", ErrTooManyFiles, opts.MaxFiles)
 	}

@@ -32,8 +32,6 @@ type Options struct {
 	// head is the first 64 KiB, and rest yields all that follows, if Examine cares to read on.
 	// It must not keep or change the bytes.
 	Examine func(path string, size int64, head []byte, rest iter.Seq[[]byte]) []string
-	// Progress is called twice a second, from another goroutine.
-	Progress func()
 }
 
 // A batch is sent to a worker when it reaches either size; small files are too quick to send singly.
@@ -68,7 +66,6 @@ type scanner struct {
 // Scan hashes every file below dir, on all cores, and never follows a link.
 // A file that cannot be read is recorded as such, and is not an error.
 func Scan(ctx context.Context, dir *os.Root, opts Options) (Summary, error) {
-	defer safedir.Pulse(opts.Progress)()
 	top, err := safedir.FromRoot(dir)
 	if err != nil {
 		return Summary{}, err

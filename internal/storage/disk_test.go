@@ -210,7 +210,7 @@ func TestLinksAreNeverFollowed(t *testing.T) {
 		_, openErr := d.Open(ctx, l, "secret")
 		_, removeErr := d.Remove(ctx, l, "secret")
 		_, scanErr := d.Scan(ctx, l, manifest.Options{})
-		for _, err := range []error{openErr, removeErr, scanErr, d.Create(ctx, l), d.SetAccess(ctx, l, Access{}), d.Move(ctx, folderID, l, staged, nil)} {
+		for _, err := range []error{openErr, removeErr, scanErr, d.Create(ctx, l), d.SetAccess(ctx, l, Access{}), d.Move(ctx, folderID, l, staged)} {
 			assert.ErrorIs(t, err, ErrNotAFile, l)
 		}
 	}

@@ -21,8 +21,7 @@ type mover struct {
 
 // Move implements Store. The journal knows the folder by its directory's identity, not by its
 // name, and so tells it from anything else that turns up at either end.
-func (d *Disk) Move(ctx context.Context, id uuid.UUID, from, to Location, progress func()) (err error) {
-	defer safedir.Pulse(progress)()
+func (d *Disk) Move(ctx context.Context, id uuid.UUID, from, to Location) (err error) {
 	defer func() {
 		if err != nil {
 			err = fmt.Errorf("move %s to %s: %w", from.Path(), to.Path(), classify(err))

@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"testing"
 
 	"github.com/google/uuid"
@@ -50,24 +49,22 @@ func crashAt(t *testing.T, d *Disk, point string, from, to Location) {
 			panic(p)
 		}
 	}
-	require.PanicsWithValue(t, point, func() { _ = dying.Move(t.Context(), folderID, from, to, nil) })
+	require.PanicsWithValue(t, point, func() { _ = dying.Move(t.Context(), folderID, from, to) })
 }
 
 func TestMoveBackAndForth(t *testing.T) {
 	onBothLayouts(t, func(t *testing.T, d *Disk) {
 		want, at := fill(t, d), home
-		var pulses atomic.Int32
 		for _, to := range []Location{staged, curated, staged, {Area: Home, Owner: "ada", Name: "maize (2)"}, staged, home} {
 			var wg sync.WaitGroup
 			for range 3 {
-				wg.Go(func() { assert.NoError(t, d.Move(t.Context(), folderID, at, to, func() { pulses.Add(1) })) })
+				wg.Go(func() { assert.NoError(t, d.Move(t.Context(), folderID, at, to)) })
 			}
 			wg.Wait()
 			assertWhole(t, d, to, want)
 			assert.NoDirExists(t, onDisk(d, at, ""))
 			at = to
 		}
-		assert.GreaterOrEqual(t, pulses.Load(), int32(18))
 		sealed, err := d.Scan(t.Context(), home, manifest.Options{Seal: true})
 		require.NoError(t, err)
 		assert.Equal(t, want, sealed)
@@ -80,7 +77,7 @@ func TestMoveFinishesAfterEveryCrash(t *testing.T) {
 		d := newLayout(t)
 		fill(t, d)
 		d.reached = func(p string) { points = append(points, p) }
-		require.NoError(t, d.Move(t.Context(), folderID, home, staged, nil))
+		require.NoError(t, d.Move(t.Context(), folderID, home, staged))
 		require.Equal(t, layout == "copy", slices.Contains(points, "copied"))
 		for _, point := range points {
 			t.Run(layout+" "+point, func(t *testing.T) {
@@ -96,7 +93,7 @@ func TestMoveFinishesAfterEveryCrash(t *testing.T) {
 					left = []string{"maize"}
 				}
 				for range 2 {
-					require.NoError(t, d.Move(t.Context(), folderID, home, staged, nil))
+					require.NoError(t, d.Move(t.Context(), folderID, home, staged))
 					assertWhole(t, d, staged, want)
 					assert.Equal(t, left, entries(t, onDisk(d, home, "..")))
 				}
@@ -111,23 +108,23 @@ func TestMoveFinishesAfterEveryCrash(t *testing.T) {
 func TestMoveRefusals(t *testing.T) {
 	onBothLayouts(t, func(t *testing.T, d *Disk) {
 		ctx := t.Context()
-		assert.ErrorIs(t, d.Move(ctx, folderID, home, staged, nil), ErrNotFound)
+		assert.ErrorIs(t, d.Move(ctx, folderID, home, staged), ErrNotFound)
 		want := fill(t, d)
 		// Someone else takes the name at the last moment, with an empty directory, which a plain rename would replace.
 		d.reached = func(string) { _ = os.Mkdir(onDisk(d, staged, ""), 0o755) }
 		for range 2 {
-			assert.ErrorIs(t, d.Move(ctx, folderID, home, staged, nil), ErrExists)
+			assert.ErrorIs(t, d.Move(ctx, folderID, home, staged), ErrExists)
 			assertWhole(t, d, home, want)
 			assert.Equal(t, []string{"maize"}, entries(t, onDisk(d, staged, "..")))
 		}
 		d.reached = func(string) {}
-		assert.ErrorIs(t, d.Move(ctx, uuid.New(), Location{Area: Home, Owner: "ada", Name: "gone"}, staged, nil), ErrNotFound)
+		assert.ErrorIs(t, d.Move(ctx, uuid.New(), Location{Area: Home, Owner: "ada", Name: "gone"}, staged), ErrNotFound)
 		require.NoError(t, os.Remove(onDisk(d, staged, "")))
 
-		require.NoError(t, d.Move(ctx, folderID, home, staged, nil))
-		require.NoError(t, d.Move(ctx, folderID, staged, curated, nil))
+		require.NoError(t, d.Move(ctx, folderID, home, staged))
+		require.NoError(t, d.Move(ctx, folderID, staged, curated))
 		write(t, onDisk(d, home, "new work"), "mine")
-		assert.ErrorIs(t, d.Move(ctx, folderID, home, staged, nil), ErrNotFound, "a late retry of the first move")
+		assert.ErrorIs(t, d.Move(ctx, folderID, home, staged), ErrNotFound, "a late retry of the first move")
 		assert.FileExists(t, onDisk(d, home, "new work"))
 		assertWhole(t, d, curated, want)
 	})
@@ -137,10 +134,10 @@ func TestMoveBackAfterAnUnfinishedMove(t *testing.T) {
 	onBothLayouts(t, func(t *testing.T, d *Disk) {
 		want := fill(t, d)
 		crashAt(t, d, "placed", home, staged)
-		require.NoError(t, d.Move(t.Context(), folderID, staged, home, nil))
+		require.NoError(t, d.Move(t.Context(), folderID, staged, home))
 		assertWhole(t, d, home, want)
 		crashAt(t, d, "begun", home, staged)
-		require.NoError(t, d.Move(t.Context(), folderID, staged, home, nil), "it never left")
+		require.NoError(t, d.Move(t.Context(), folderID, staged, home), "it never left")
 		assertWhole(t, d, home, want)
 		assert.Empty(t, entries(t, onDisk(d, staged, "..")))
 	})
@@ -154,7 +151,7 @@ func TestSourceThatChangedIsKept(t *testing.T) {
 	modified := stat(t, path).ModTime()
 	write(t, path, "PLOT,YIELD\n")
 	require.NoError(t, os.Chtimes(path, modified, modified))
-	require.NoError(t, d.Move(t.Context(), folderID, home, staged, nil))
+	require.NoError(t, d.Move(t.Context(), folderID, home, staged))
 	kept, err := filepath.Glob(onDisk(d, home, "") + ".left-after-move-*/data/plots.csv")
 	require.NoError(t, err)
 	require.Len(t, kept, 1)
@@ -166,7 +163,7 @@ func TestSourceComesBackWhenItsCopyIsLost(t *testing.T) {
 	want := fill(t, d)
 	crashAt(t, d, "set aside", home, staged)
 	require.NoError(t, os.RemoveAll(onDisk(d, staged, "")))
-	require.NoError(t, d.Move(t.Context(), folderID, home, staged, nil))
+	require.NoError(t, d.Move(t.Context(), folderID, home, staged))
 	assertWhole(t, d, staged, want)
 }
 
@@ -176,7 +173,7 @@ func TestCancelledCopyLeavesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	d.reached = func(string) { cancel() }
-	assert.ErrorIs(t, d.Move(ctx, folderID, home, staged, nil), context.Canceled)
+	assert.ErrorIs(t, d.Move(ctx, folderID, home, staged), context.Canceled)
 	assertWhole(t, d, home, want)
 	assert.Empty(t, entries(t, onDisk(d, staged, "..")))
 }

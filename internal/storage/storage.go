@@ -112,8 +112,8 @@ type Store interface {
 	Taken(ctx context.Context, area Area, name string) (string, error)
 	// Move moves the folder with the given ID. Repeating it, after a crash or at the same time,
 	// finishes the same move. It gives ErrExists if the destination is something else, and
-	// ErrNotFound if the source is gone. It calls progress, which may be nil, twice a second.
-	Move(ctx context.Context, id uuid.UUID, from, to Location, progress func()) error
+	// ErrNotFound if the source is gone.
+	Move(ctx context.Context, id uuid.UUID, from, to Location) error
 	// SetAccess sets who may reach the folder: on disk, by the mode of its top directory.
 	SetAccess(ctx context.Context, l Location, access Access) error
 	// List returns a page of the files at all depths, in byte order of path.

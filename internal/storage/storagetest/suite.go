@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"testing/iotest"
 
@@ -153,7 +152,7 @@ func access(t *testing.T, f folder) {
 		{f.curated, storage.Access{Public: true}}, {f.curated, storage.Access{}}, {f.curated, storage.Access{Public: true}},
 		{f.staged, storage.Access{OwnerWrites: true}}, {f.home, storage.Access{OwnerWrites: true}},
 	} {
-		require.NoError(t, f.Move(t.Context(), f.id, at, step.to, nil))
+		require.NoError(t, f.Move(t.Context(), f.id, at, step.to))
 		at = step.to
 		for range 2 {
 			require.NoError(t, f.SetAccess(t.Context(), at, step.access))
@@ -165,10 +164,9 @@ func access(t *testing.T, f folder) {
 func moves(t *testing.T, f folder) {
 	want, err := f.Survey(t.Context(), f.home)
 	require.NoError(t, err)
-	var pulses atomic.Int32
 	at := f.home
 	for _, to := range []storage.Location{f.staged, f.curated, f.staged, f.home} {
-		move := func() { assert.NoError(t, f.Move(t.Context(), f.id, at, to, func() { pulses.Add(1) })) }
+		move := func() { assert.NoError(t, f.Move(t.Context(), f.id, at, to)) }
 		var together sync.WaitGroup
 		for range 3 {
 			together.Go(move)
@@ -182,12 +180,11 @@ func moves(t *testing.T, f folder) {
 		assert.ErrorIs(t, err, storage.ErrNotFound)
 		at = to
 	}
-	assert.GreaterOrEqual(t, pulses.Load(), int32(16))
 }
 
 func blockedMove(t *testing.T, f folder) {
 	other := f.Put(f.staged, map[string]string{"theirs": "kept"})
-	assert.ErrorIs(t, f.Move(t.Context(), f.id, f.home, f.staged, nil), storage.ErrExists)
+	assert.ErrorIs(t, f.Move(t.Context(), f.id, f.home, f.staged), storage.ErrExists)
 	for l, want := range map[storage.Location]int{f.home: len(paths), f.At(storage.Staging, other, f.staged.Name): 1} {
 		survey, err := f.Survey(t.Context(), l)
 		require.NoError(t, err)
@@ -202,7 +199,7 @@ func missingFolder(t *testing.T, f folder) {
 	_, _, listErr := f.List(ctx, gone, 0, 1)
 	_, openErr := f.Open(ctx, gone, "a.txt")
 	_, scanErr := f.Scan(ctx, gone, manifest.Options{})
-	for i, err := range []error{statErr, listErr, openErr, scanErr, f.SetAccess(ctx, gone, storage.Access{}), f.Move(ctx, id, gone, f.At(storage.Staging, id, "gone"), nil)} {
+	for i, err := range []error{statErr, listErr, openErr, scanErr, f.SetAccess(ctx, gone, storage.Access{}), f.Move(ctx, id, gone, f.At(storage.Staging, id, "gone"))} {
 		assert.ErrorIs(t, err, storage.ErrNotFound, i)
 	}
 }

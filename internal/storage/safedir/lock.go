@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"os"
-	"sync"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -23,30 +22,5 @@ func Lock(ctx context.Context, f *os.File) error {
 			return ctx.Err()
 		case <-time.After(10 * time.Millisecond):
 		}
-	}
-}
-
-// Pulse calls progress, which may be nil, at once and then twice a second until stop returns.
-// It runs on a timer because a single fsync can take many seconds.
-func Pulse(progress func()) (stop func()) {
-	if progress == nil {
-		return func() {}
-	}
-	progress()
-	done := make(chan struct{})
-	var wg sync.WaitGroup
-	wg.Go(func() {
-		for {
-			select {
-			case <-done:
-				return
-			case <-time.After(500 * time.Millisecond):
-				progress()
-			}
-		}
-	})
-	return func() {
-		close(done)
-		wg.Wait()
 	}
 }
