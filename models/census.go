@@ -5,41 +5,6 @@ import (
 	"errors"
 )
 
-type sharedPart struct {
-	Name        string `gorm:"primaryKey"`
-	Fingerprint string
-}
-
-// AddFingerprint records a part of the site, such as its key, unless another process has done so.
-func (db *DB) AddFingerprint(ctx context.Context, name, fingerprint string) error {
-	_, err := db.insertOnce(ctx, &sharedPart{Name: name, Fingerprint: fingerprint})
-	return err
-}
-
-// SetFingerprint records a part of the site in place of what was there.
-func (db *DB) SetFingerprint(ctx context.Context, name, fingerprint string) error {
-	return db.upsert(ctx, &sharedPart{Name: name, Fingerprint: fingerprint})
-}
-
-// Fingerprint returns what is recorded of a part, or "".
-func (db *DB) Fingerprint(ctx context.Context, name string) (string, error) {
-	part, err := one[sharedPart](db.query(ctx).Where("name = ?", name))
-	if errors.Is(err, ErrNotFound) {
-		return "", nil
-	}
-	return part.Fingerprint, err
-}
-
-// AllFolders returns every folder, oldest first.
-func (db *DB) AllFolders(ctx context.Context) ([]Folder, error) {
-	return all[Folder](db.query(ctx).Order("created, id"))
-}
-
-// RequestsIn returns every request in one of the stages, oldest first.
-func (db *DB) RequestsIn(ctx context.Context, stages ...Stage) ([]Request, error) {
-	return all[Request](db.query(ctx).Where("stage IN ?", stages).Order("date_submitted, id"))
-}
-
 // Group counts the rows that have one value, and dates the oldest of them.
 type Group struct {
 	Value  string

@@ -92,19 +92,6 @@ func (db *DB) ChangeMention(ctx context.Context, id uuid.UUID, change func(tx *D
 	return changeRow(ctx, db, id, change)
 }
 
-func changeRow[T any](ctx context.Context, db *DB, id uuid.UUID, change func(tx *DB, row *T) error) (row T, err error) {
-	err = db.Write(ctx, func(tx *DB) error {
-		if row, err = one[T](tx.forUpdate(ctx).Where("id = ?", id)); err != nil {
-			return err
-		}
-		if err := change(tx, &row); err != nil {
-			return err
-		}
-		return tx.query(ctx).Save(&row).Error
-	})
-	return row, err
-}
-
 // MentionQuery selects mentions by the fields that are set.
 type MentionQuery struct {
 	Request uuid.UUID

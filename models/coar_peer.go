@@ -30,11 +30,7 @@ func (db *DB) AddPeer(ctx context.Context, id, inbox string) (string, error) {
 
 // RemovePeer ends a peer's access and keeps what it has sent.
 func (db *DB) RemovePeer(ctx context.Context, id string) error {
-	rows, err := db.exec(ctx, func(q *gorm.DB) *gorm.DB { return q.Where("id = ?", strings.TrimRight(id, "/")).Delete(&Peer{}) })
-	if err == nil && rows == 0 {
-		return ErrNotFound
-	}
-	return err
+	return db.execOne(ctx, func(q *gorm.DB) *gorm.DB { return q.Where("id = ?", strings.TrimRight(id, "/")).Delete(&Peer{}) })
 }
 
 // Peer returns the peer with that ID.

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
@@ -83,10 +84,9 @@ func OpenSQLite(ctx context.Context, path string) (*DB, error) {
 
 // OpenPostgres connects to PostgreSQL and migrates the database as needed.
 func OpenPostgres(ctx context.Context, databaseURL string) (*DB, error) {
-	config, err := pgx.ParseConfig(databaseURL)
+	config, err := parsePostgresURL(databaseURL)
 	if err != nil {
-		// The parser's message may quote the password.
-		return nil, errors.New("not a PostgreSQL URL; write it as postgres://user:password@host:5432/database")
+		return nil, err
 	}
 	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
 	if err != nil {
@@ -125,10 +125,10 @@ func (db *DB) migrate(ctx context.Context, dialect goose.Dialect, options []goos
 		return err
 	}
 	stored, known, err := provider.GetVersions(ctx)
-	if err == nil && stored > known {
-		err = fmt.Errorf("a newer pidflow wrote it (schema %d; this one knows %d): run that version or a later one", stored, known)
+	if err != nil {
+		return err
 	}
-	return err
+	return Schema{Stored: stored, Known: known}.check()
 }
 
 // Close closes the connections.
@@ -228,4 +228,36 @@ func translate(err error) error {
 		return ErrDuplicate
 	}
 	return err
+}
+
+// changeRow runs change with a row held, and saves all of the row unless change fails.
+func changeRow[T any](ctx context.Context, db *DB, id uuid.UUID, change func(tx *DB, row *T) error) (row T, err error) {
+	err = db.Write(ctx, func(tx *DB) error {
+		if row, err = one[T](tx.forUpdate(ctx).Where("id = ?", id)); err != nil {
+			return err
+		}
+		if err := change(tx, &row); err != nil {
+			return err
+		}
+		return tx.query(ctx).Save(&row).Error
+	})
+	return row, err
+}
+
+// execOne is exec for a statement that must touch a row. It gives ErrNotFound if there is none.
+func (db *DB) execOne(ctx context.Context, statement func(*gorm.DB) *gorm.DB) error {
+	rows, err := db.exec(ctx, statement)
+	if err == nil && rows == 0 {
+		return ErrNotFound
+	}
+	return err
+}
+
+func parsePostgresURL(databaseURL string) (*pgx.ConnConfig, error) {
+	config, err := pgx.ParseConfig(databaseURL)
+	if err != nil {
+		// The parser's message may quote the password.
+		return nil, errors.New("not a PostgreSQL URL; write it as postgres://user:password@host:5432/database")
+	}
+	return config, nil
 }

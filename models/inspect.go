@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
@@ -26,12 +25,18 @@ var ErrUnreachable = errors.New("PostgreSQL does not answer")
 // Schema compares a database with this release. Stored is zero for an empty one.
 type Schema struct{ Stored, Known int64 }
 
+func (s Schema) check() error {
+	if s.Stored > s.Known {
+		return fmt.Errorf("a newer pidflow wrote it (schema %d; this one knows %d): run that version or a later one", s.Stored, s.Known)
+	}
+	return nil
+}
+
 // ReadPostgres signs in for reading only: nothing is created or migrated.
 func ReadPostgres(ctx context.Context, databaseURL string) (*DB, Schema, error) {
-	config, err := pgx.ParseConfig(databaseURL)
+	config, err := parsePostgresURL(databaseURL)
 	if err != nil {
-		// The parser's message may quote the password.
-		return nil, Schema{}, errors.New("not a PostgreSQL URL; write it as postgres://user:password@host:5432/database")
+		return nil, Schema{}, err
 	}
 	pool := stdlib.OpenDB(*config)
 	if err := pool.PingContext(ctx); err != nil {
@@ -103,8 +108,8 @@ func readSchema(ctx context.Context, pool *sql.DB, hasVersions string) (s Schema
 		return s, err
 	}
 	err = pool.QueryRowContext(ctx, "SELECT COALESCE(MAX(version_id), 0) FROM goose_db_version").Scan(&s.Stored)
-	if err == nil && s.Stored > s.Known {
-		err = fmt.Errorf("a newer pidflow wrote it (schema %d; this one knows %d): run that version or a later one", s.Stored, s.Known)
+	if err != nil {
+		return s, err
 	}
-	return s, err
+	return s, s.check()
 }

@@ -172,13 +172,6 @@ func (n *ORCIDNotification) derive() {
 	}
 }
 
-// SetOnce sets a date that is not set yet. The zero time sets nothing.
-func (m *Millis) SetOnce(t time.Time) {
-	if *m == 0 && !t.IsZero() {
-		*m = At(t)
-	}
-}
-
 // InboxAction is something that a person does to a notification.
 type InboxAction string
 

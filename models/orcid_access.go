@@ -35,11 +35,7 @@ func (db *DB) ORCIDClients(ctx context.Context) ([]ORCIDClient, error) {
 
 // RemoveORCIDClient ends a client and its tokens. Its notifications stay.
 func (db *DB) RemoveORCIDClient(ctx context.Context, id string) error {
-	rows, err := db.exec(ctx, func(q *gorm.DB) *gorm.DB { return q.Where("id = ?", Clip(id, 100)).Delete(&ORCIDClient{}) })
-	if err == nil && rows == 0 {
-		return ErrNotFound
-	}
-	return err
+	return db.execOne(ctx, func(q *gorm.DB) *gorm.DB { return q.Where("id = ?", Clip(id, 100)).Delete(&ORCIDClient{}) })
 }
 
 // CheckORCIDClient returns ErrNotFound unless the secret is the client's.

@@ -52,18 +52,14 @@ func (db *DB) ORCIDNotification(ctx context.Context, id uuid.UUID) (ORCIDNotific
 }
 
 // ChangeORCIDNotification runs change with the row held, and saves it unless change fails.
-func (db *DB) ChangeORCIDNotification(ctx context.Context, id uuid.UUID, change func(tx *DB, n *ORCIDNotification) error) (n ORCIDNotification, err error) {
-	err = db.Write(ctx, func(tx *DB) error {
-		if n, err = one[ORCIDNotification](tx.forUpdate(ctx).Where("id = ?", id)); err != nil {
-			return err
-		}
-		if err := change(tx, &n); err != nil {
+func (db *DB) ChangeORCIDNotification(ctx context.Context, id uuid.UUID, change func(tx *DB, n *ORCIDNotification) error) (ORCIDNotification, error) {
+	return changeRow(ctx, db, id, func(tx *DB, n *ORCIDNotification) error {
+		if err := change(tx, n); err != nil {
 			return err
 		}
 		n.derive()
-		return tx.query(ctx).Save(&n).Error
+		return nil
 	})
-	return n, err
 }
 
 // changeNotifications changes the notifications that a query selects, and returns them. It needs a transaction.

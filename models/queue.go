@@ -4,7 +4,6 @@ import (
 	"context"
 	"strings"
 
-	"github.com/google/uuid"
 	"gorm.io/gorm"
 )
 
@@ -57,20 +56,4 @@ func (db *DB) Queue(ctx context.Context, q QueueQuery) (page []Request, total in
 	}
 	page, err = all[Request](q.apply(matching().Order(order)))
 	return page, total, err
-}
-
-// LatestRequests returns the newest request of each of a page of folders that has had one.
-func (db *DB) LatestRequests(ctx context.Context, folders ...uuid.UUID) (map[uuid.UUID]*Request, error) {
-	requests, err := all[Request](db.query(ctx).Where("folder_id IN ?", folders).Order("date_submitted"))
-	latest := map[uuid.UUID]*Request{}
-	for _, r := range requests {
-		latest[r.FolderID] = &r
-	}
-	return latest, err
-}
-
-// UsersToSignIn returns the local accounts that have a mail address, in any letter case, and are not disabled.
-// A link for a provider's account would go round the provider, and to an address that nobody may have verified.
-func (db *DB) UsersToSignIn(ctx context.Context, email string) ([]User, error) {
-	return all[User](db.query(ctx).Where("lower(email) = lower(?) AND NOT disabled AND issuer = ''", email).Order("name"))
 }

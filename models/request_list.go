@@ -116,3 +116,18 @@ func (q RequestQuery) leaders(db *gorm.DB, statuses []string) *gorm.DB {
 	}
 	return db.Table("("+strings.Join(parts, " UNION ALL ")+") AS merged", each...)
 }
+
+// LatestRequests returns the newest request of each of a page of folders that has had one.
+func (db *DB) LatestRequests(ctx context.Context, folders ...uuid.UUID) (map[uuid.UUID]*Request, error) {
+	requests, err := all[Request](db.query(ctx).Where("folder_id IN ?", folders).Order("date_submitted"))
+	latest := map[uuid.UUID]*Request{}
+	for _, r := range requests {
+		latest[r.FolderID] = &r
+	}
+	return latest, err
+}
+
+// RequestsIn returns every request in one of the stages, oldest first.
+func (db *DB) RequestsIn(ctx context.Context, stages ...Stage) ([]Request, error) {
+	return all[Request](db.query(ctx).Where("stage IN ?", stages).Order("date_submitted, id"))
+}

@@ -79,11 +79,7 @@ func (db *DB) SpendToken(ctx context.Context, kind TokenKind, secret string) (Us
 	if err != nil {
 		return User{}, err
 	}
-	rows, err := db.exec(ctx, func(q *gorm.DB) *gorm.DB { return q.Delete(&Token{Hash: HashSecret(secret)}) })
-	if err == nil && rows == 0 {
-		err = ErrNotFound
-	}
-	return user, err
+	return user, db.execOne(ctx, func(q *gorm.DB) *gorm.DB { return q.Delete(&Token{Hash: HashSecret(secret)}) })
 }
 
 // Tokens returns a user's tokens of every kind that have not expired, oldest first.

@@ -80,11 +80,18 @@ func (db *DB) SetDisabled(ctx context.Context, name string, disabled bool) error
 
 // changeUser sets some columns of an account to their values in to.
 func (db *DB) changeUser(ctx context.Context, name string, to User, columns ...string) error {
-	rows, err := db.exec(ctx, func(q *gorm.DB) *gorm.DB {
+	return db.execOne(ctx, func(q *gorm.DB) *gorm.DB {
 		return q.Model(&User{}).Where("name = ?", name).Select(columns).Updates(&to)
 	})
-	if err == nil && rows == 0 {
-		err = ErrNotFound
-	}
-	return err
+}
+
+// UserInAnyCase returns the account whose name differs from this one at most by letter case.
+func (db *DB) UserInAnyCase(ctx context.Context, name string) (User, error) {
+	return one[User](db.query(ctx).Where("lower(name) = lower(?)", name))
+}
+
+// UsersToSignIn returns the local accounts that have a mail address, in any letter case, and are not disabled.
+// A link for a provider's account would go round the provider, and to an address that nobody may have verified.
+func (db *DB) UsersToSignIn(ctx context.Context, email string) ([]User, error) {
+	return all[User](db.query(ctx).Where("lower(email) = lower(?) AND NOT disabled AND issuer = ''", email).Order("name"))
 }

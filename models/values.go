@@ -49,3 +49,10 @@ func Clip(s string, limit int) string {
 	}
 	return string([]rune(s)[:limit-1]) + "…"
 }
+
+// SetOnce sets a date that is not set yet. The zero time sets nothing.
+func (m *Millis) SetOnce(t time.Time) {
+	if *m == 0 && !t.IsZero() {
+		*m = At(t)
+	}
+}
