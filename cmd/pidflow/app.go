@@ -63,6 +63,9 @@ func (a *app) close() {
 	}
 }
 
+// The database and the key, in the data folder.
+const databaseFile, keyFile = "pidflow.db", "secret.key"
+
 // path returns a place in the data folder.
 func (a *app) path(elem ...string) string {
 	return filepath.Join(append([]string{a.settings.Data}, elem...)...)
@@ -70,18 +73,12 @@ func (a *app) path(elem ...string) string {
 
 // withDatabase returns a command's body that works on the site's database. The server may be running or not.
 func withDatabase(run func(cmd *cobra.Command, a *app, args []string) error) func(*cobra.Command, []string) error {
-	return func(cmd *cobra.Command, args []string) error {
-		s, err := loadSettings(cmd)
-		if err != nil {
-			return err
-		}
-		a := newApp(s)
-		defer a.close()
+	return withSettings(func(cmd *cobra.Command, a *app, args []string) error {
 		if err := a.openDatabase(cmd.Context()); err != nil {
 			return err
 		}
 		return run(cmd, a, args)
-	}
+	})
 }
 
 func (a *app) openDatabase(ctx context.Context) (err error) {
@@ -90,7 +87,7 @@ func (a *app) openDatabase(ctx context.Context) (err error) {
 		return problem.New("PIDFLOW_DATA", "%v", err)
 	}
 	if a.settings.DatabaseURL == "" {
-		a.db, err = models.OpenSQLite(ctx, a.path("pidflow.db"))
+		a.db, err = models.OpenSQLite(ctx, a.path(databaseFile))
 	} else if a.db, err = models.OpenPostgres(ctx, a.settings.DatabaseURL); err != nil {
 		err = problem.New("PIDFLOW_DATABASE_URL", "%v", err)
 	}
@@ -120,7 +117,7 @@ func (a *app) wire(publicURL string) error {
 
 func (a *app) wireKey() (err error) {
 	if a.settings.SecretKey == "" {
-		a.key, err = secret.Load(a.path("secret.key"))
+		a.key, err = secret.Load(a.path(keyFile))
 	} else if a.key, err = secret.Parse(a.settings.SecretKey); err != nil {
 		err = problem.New("PIDFLOW_SECRET_KEY", "%v", err)
 	}
@@ -165,4 +162,34 @@ func (a *app) wireMail() (err error) {
 		problems.Add("PIDFLOW_SMTP_URL", "%v", err)
 	}
 	return problems.Err()
+}
+
+// withSettings returns a command's body that has the settings, and for which nothing is opened or made.
+func withSettings(run func(cmd *cobra.Command, a *app, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		s, err := loadSettings(cmd)
+		if err != nil {
+			return err
+		}
+		a := newApp(s)
+		defer a.close()
+		return run(cmd, a, args)
+	}
+}
+
+// existingKey returns the site's key and its text, without making one.
+func (a *app) existingKey() (text string, key secret.Key, err error) {
+	source := "PIDFLOW_SECRET_KEY"
+	if text = a.settings.SecretKey; text == "" {
+		source = a.path(keyFile)
+		stored, err := os.ReadFile(source)
+		if err != nil {
+			return "", key, err
+		}
+		text = string(stored)
+	}
+	if key, err = secret.Parse(text); err != nil {
+		err = problem.New(source, "%v", err)
+	}
+	return text, key, err
 }

@@ -12,26 +12,8 @@ import (
 
 	"github.com/pidflow/pidflow/internal/backup"
 	"github.com/pidflow/pidflow/internal/problem"
-	"github.com/pidflow/pidflow/internal/secret"
 	"github.com/pidflow/pidflow/models"
 )
-
-func operatorCommands() []*cobra.Command {
-	return []*cobra.Command{doctorCommand(), backupCommand(), restoreCommand(), importCommand()}
-}
-
-// withSettings returns a command's body that has the settings, and for which nothing is opened or made.
-func withSettings(run func(cmd *cobra.Command, a *app, args []string) error) func(*cobra.Command, []string) error {
-	return func(cmd *cobra.Command, args []string) error {
-		s, err := loadSettings(cmd)
-		if err != nil {
-			return err
-		}
-		a := newApp(s)
-		defer a.close()
-		return run(cmd, a, args)
-	}
-}
 
 func backupCommand() *cobra.Command {
 	return withFlags(&cobra.Command{
@@ -85,7 +67,7 @@ func (a *app) backupSource(ctx context.Context) (site backup.Source, err error) 
 		return site, err
 	}
 	site.Dir = a.settings.Data
-	if site.DB, _, err = models.ReadSQLite(ctx, a.path("pidflow.db")); err != nil {
+	if site.DB, _, err = models.ReadSQLite(ctx, a.path(databaseFile)); err != nil {
 		return site, problem.New("PIDFLOW_DATA", "%s holds no site that can be read: %v", site.Dir, err)
 	}
 	a.onClose("database", site.DB.Close)
@@ -98,23 +80,6 @@ func (a *app) backupSource(ctx context.Context) (site backup.Source, err error) 
 	}
 	site.Key = []byte(text)
 	return site, sharedKey.compare(ctx, site.DB, key)
-}
-
-// existingKey returns the site's key and its text, without making one.
-func (a *app) existingKey() (text string, key secret.Key, err error) {
-	source := "PIDFLOW_SECRET_KEY"
-	if text = a.settings.SecretKey; text == "" {
-		source = a.path("secret.key")
-		stored, err := os.ReadFile(source)
-		if err != nil {
-			return "", key, err
-		}
-		text = string(stored)
-	}
-	if key, err = secret.Parse(text); err != nil {
-		err = problem.New(source, "%v", err)
-	}
-	return text, key, err
 }
 
 func restoreCommand() *cobra.Command {

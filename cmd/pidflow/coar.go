@@ -1,20 +1,15 @@
 package main
 
 import (
-	"context"
-	"fmt"
-	"net/http"
 	"strings"
 	"time"
 
 	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/api"
-	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/coar"
 	"github.com/pidflow/pidflow/internal/notify"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/sandbox/swhbox"
-	"github.com/pidflow/pidflow/models"
 )
 
 type coarSettings struct {
@@ -78,24 +73,5 @@ func (a *app) wireSWHSandbox(service *notify.Service) error {
 	a.api.Sandbox["swh"] = box
 	service.Archive = &notify.Archive{Service: coar.NewService(swhbox.SystemID, a.site.URL+path), StandIn: true}
 	a.activities.COAR.Sender = coar.Sender{Inbox: a.self + path, Scheme: coar.TokenScheme, Token: account.Token}
-	return nil
-}
-
-// showMention waits for the stand-in's verdict on the software that the example cites.
-func (d *demo) showMention(ctx context.Context, r client.Request) error {
-	var list struct{ Mentions []models.Mention }
-	err := d.await(ctx, "the verdict on the software mention", func() (bool, error) {
-		err := d.researcher.Call(ctx, http.MethodGet, "/permanent-id-requests/"+r.ID.String()+"/mentions", nil, &list)
-		return len(list.Mentions) > 0 && list.Mentions[0].State != models.MentionWaiting && list.Mentions[0].State != models.MentionDelivered, err
-	})
-	if err != nil {
-		return err
-	}
-	m := list.Mentions[0]
-	if m.State != models.MentionAccepted {
-		return fmt.Errorf("the mention of %s is %s: %s", m.Software, m.State, m.Reason)
-	}
-	d.say("announced", "the dataset cites %s", m.Software)
-	d.say("accepted", "the stand-in for Software Heritage stored the mention; see %s", m.TargetInbox)
 	return nil
 }

@@ -76,14 +76,3 @@ func (a *app) openStorage(ctx context.Context) (storage.Store, *datainfo.Store, 
 	}
 	return disk, nil, nil
 }
-
-func (d *doctor) tryDataStore(ctx context.Context) (string, error) {
-	store := d.wired.activities.Folders.DataStore
-	if err := store.Check(ctx); err != nil {
-		return "", problem.New("PIDFLOW_DATA_INFO_*", "%v", err)
-	}
-	if d.wired.site.Sandbox {
-		return "", warning("it answers, but no registrar is set, so a mint would publish a folder in " + store.Curated + " under a test identifier")
-	}
-	return "data-info and async-tasks answer, and " + store.User + " can work in staging and curated", nil
-}

@@ -30,18 +30,12 @@ func demoCommand() *cobra.Command {
 		Use: "demo", Short: "Serve a sandbox site, and take an example dataset to a DOI", Args: cobra.NoArgs,
 		Long: "Serve a sandbox site, take an example dataset through the API to a test DOI, and leave a request for you to curate.\n" +
 			"Its data goes in " + demoData + " unless --data says otherwise.",
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			s, err := loadSettings(cmd)
-			if err != nil {
-				return err
-			}
+		RunE: withSettings(func(cmd *cobra.Command, a *app, _ []string) error {
 			if os.Getenv(settingOf("data")) == "" && !cmd.Flags().Changed("data") {
-				s.Data = demoData
+				a.settings.Data = demoData
 			}
-			a := newApp(s)
-			defer a.close()
 			return a.runDemo(cmd.Context(), cmd.OutOrStdout(), exit)
-		},
+		}),
 	}
 	cmd.Flags().BoolVar(&exit, "exit", false, "stop at the end, with a non-zero status if anything failed")
 	return withFlags(cmd, "data", "listen", "url")

@@ -144,7 +144,7 @@ func (d *doctor) tryDataFolder(context.Context) (string, error) {
 
 // tryDatabase leaves d.db open for reading, if its schema is this release's.
 func (d *doctor) tryDatabase(ctx context.Context) (string, error) {
-	kind, setting, where, read := "SQLite", "PIDFLOW_DATA", d.path("pidflow.db"), models.ReadSQLite
+	kind, setting, where, read := "SQLite", "PIDFLOW_DATA", d.path(databaseFile), models.ReadSQLite
 	if url := d.settings.DatabaseURL; url != "" {
 		kind, setting, where, read = "PostgreSQL", "PIDFLOW_DATABASE_URL", url, models.ReadPostgres
 	}

@@ -4,13 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"go.temporal.io/api/enums/v1"
 
+	"github.com/pidflow/pidflow/api"
+	"github.com/pidflow/pidflow/internal/openid"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/registrar"
-	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/worker/engine"
 	"github.com/pidflow/pidflow/workflows"
 )
@@ -106,54 +108,26 @@ func (d *doctor) trySoftwareHeritage(ctx context.Context) (string, error) {
 	return "the inbox answers, and takes the token", nil
 }
 
-// tryIdentifiers finds the requests whose identifier is public though the database has them in review,
-// which is how one that was minted after a backup comes back.
-func (d *doctor) tryIdentifiers(ctx context.Context) {
-	const name = "Identifiers"
-	switch {
-	case d.wired == nil || d.db == nil:
-		d.show(name, "", errors.New("they cannot be tried until the settings are right and the site has started once with this release"))
-		return
-	case d.wired.site.Sandbox:
-		d.show(name, "the sandbox is in the data folder, and is restored with it", nil)
-		return
-	case d.settings.Registrars.EZID.UseMinter:
-		d.show(name, "", warning("with PIDFLOW_EZID_USE_MINTER a name cannot be worked out again; compare EZID's list with the queue before anyone mints"))
-		return
+func (d *doctor) tryDataStore(ctx context.Context) (string, error) {
+	store := d.wired.activities.Folders.DataStore
+	if err := store.Check(ctx); err != nil {
+		return "", problem.New("PIDFLOW_DATA_INFO_*", "%v", err)
 	}
-	waiting, err := d.db.RequestsIn(ctx, models.Staged, models.Failed)
-	before := d.faults
-	for _, r := range waiting {
-		var public string
-		if public, err = d.publicName(ctx, r); err != nil {
-			break
-		}
-		if public != "" {
-			d.show(name, "", fmt.Errorf("%s is public already, and leads nowhere until request %s is minted again; do not decline or cancel it", public, r.ID))
-		}
+	if d.wired.site.Sandbox {
+		return "", warning("it answers, but no registrar is set, so a mint would publish a folder in " + store.Curated + " under a test identifier")
 	}
-	if err != nil || d.faults == before {
-		d.show(name, fmt.Sprintf("none of the %d requests in review is public", len(waiting)), err)
-	}
+	return "data-info and async-tasks answer, and " + store.User + " can work in staging and curated", nil
 }
 
-// publicName returns the request's identifier if the registrar holds it as public, or else "".
-func (d *doctor) publicName(ctx context.Context, r models.Request) (string, error) {
-	ctx, stop := context.WithTimeout(ctx, checkTimeout)
-	defer stop()
-	service, err := d.wired.activities.Registrars.For(string(r.Type), r.Registrar)
-	if err != nil {
-		return "", err
+func (d *doctor) tryOIDC(ctx context.Context) (string, error) {
+	provider := d.wired.api.SignIn.Provider
+	switch err := provider.Check(ctx); {
+	case errors.Is(err, openid.ErrBadClient):
+		return "", problem.New("PIDFLOW_OIDC_CLIENT_ID or _CLIENT_SECRET", "%v", err)
+	case err != nil:
+		return "", problem.New("PIDFLOW_OIDC_ISSUER", "%v", err)
+	case !slices.ContainsFunc(d.settings.SignIn.OIDCCuratorGroups, func(group string) bool { return strings.TrimSpace(group) != "" }):
+		return "", warning("the provider takes the client, but PIDFLOW_OIDC_CURATOR_GROUPS is not set, so only local accounts can be curators")
 	}
-	name := r.ChosenName()
-	if name == "" || r.Registrar != service.Key {
-		if name, err = service.Name(ctx, r.ID, r.NameAttempt); err != nil {
-			return "", err
-		}
-	}
-	state, err := service.Look(ctx, name)
-	if err != nil || state.Request != r.ID || state.Status == registrar.Reserved {
-		return "", err
-	}
-	return name, nil
+	return "the provider has keys and takes the client; it must allow the redirect to " + d.wired.site.URL + api.OIDCCallbackPath, nil
 }

@@ -35,7 +35,7 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	addGroup(root, "run", "Run a site:", demoCommand(), serveCommand(), apiCommand(), workerCommand())
-	addGroup(root, "manage", "Manage a site:", append([]*cobra.Command{userCommand(), clientCommand(), peerCommand()}, operatorCommands()...)...)
+	addGroup(root, "manage", "Manage a site:", userCommand(), clientCommand(), peerCommand(), doctorCommand(), backupCommand(), restoreCommand(), importCommand())
 	addRemoteCommands(root)
 	explainMisuse(root)
 	return root

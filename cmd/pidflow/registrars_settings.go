@@ -57,20 +57,6 @@ func (o offer) inSandbox(siteURL string) offer {
 	return o
 }
 
-// requireAll notes each setting of a group that is missing, and reports whether all are there.
-// Settings are given as the rest of the name, then the value.
-func requireAll(group string, problems *problem.List, settings ...[2]string) bool {
-	before := len(*problems)
-	for _, s := range settings {
-		if strings.TrimSpace(s[1]) == "" {
-			problems.Add(envPrefix+group+"_"+s[0], "it is needed once any %s%s setting is given", envPrefix, group)
-		} else if s[0] == "URL" {
-			checkURL(envPrefix+group+"_URL", strings.TrimSpace(s[1]), problems)
-		}
-	}
-	return len(*problems) == before
-}
-
 type ezidSettings struct {
 	URL         string `env:"EZID_URL"`
 	Username    string `env:"EZID_USERNAME"`

@@ -72,3 +72,16 @@ func connect(ctx context.Context, cmd *cobra.Command, t terminal) (*remote, erro
 	}
 	return r, err
 }
+
+// onRequest completes a command whose first argument is a request's ID. run gets that request's path.
+func onRequest(cmd *cobra.Command, list func(client.Account) string, run func(ctx context.Context, r *remote, path string, args []string) error) *cobra.Command {
+	arguments := len(strings.Fields(cmd.Use)) - 1
+	cmd.Long, cmd.Args, cmd.ValidArgsFunction = cmd.Long+"\n"+aboutIDs, cobra.ExactArgs(arguments), completeArguments(requestIDs)
+	return remoteCommand(cmd, func(ctx context.Context, r *remote, args []string) error {
+		id, err := r.Resolve(ctx, r.me.Visible(), args[0])
+		if err != nil {
+			return err
+		}
+		return run(ctx, r, list(r.me)+"/"+id.String(), args[1:])
+	})
+}

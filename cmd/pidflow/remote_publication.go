@@ -3,10 +3,6 @@ package main
 import (
 	"context"
 	"encoding/json"
-	"net/http"
-	"net/url"
-	"os"
-	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize/english"
@@ -14,7 +10,6 @@ import (
 
 	"github.com/pidflow/pidflow/internal/client"
 	"github.com/pidflow/pidflow/internal/problem"
-	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/workflows"
 )
 
@@ -66,112 +61,6 @@ func publicationActions() []action {
 		example: "reinstate 3f9a", route: "reinstate", flags: message,
 		message: func(_ []string, flag func(string) string) any { return workflows.Reinstate{Comments: flag("message")} },
 	}}
-}
-
-// onRequest completes a command whose first argument is a request's ID. run gets that request's path.
-func onRequest(cmd *cobra.Command, list func(client.Account) string, run func(ctx context.Context, r *remote, path string, args []string) error) *cobra.Command {
-	arguments := len(strings.Fields(cmd.Use)) - 1
-	cmd.Long, cmd.Args, cmd.ValidArgsFunction = cmd.Long+"\n"+aboutIDs, cobra.ExactArgs(arguments), completeArguments(requestIDs)
-	return remoteCommand(cmd, func(ctx context.Context, r *remote, args []string) error {
-		id, err := r.Resolve(ctx, r.me.Visible(), args[0])
-		if err != nil {
-			return err
-		}
-		return run(ctx, r, list(r.me)+"/"+id.String(), args[1:])
-	})
-}
-
-type linkOrder struct {
-	Days         int  `json:"days"`
-	HideCreators bool `json:"hide_creators"`
-}
-
-func shareCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "share ID", Short: "Make a private link for a journal's reviewers", Example: "  pidflow share 3f9a --days 60 --hide-creators",
-		Long: "Print a private link to a dataset in review. It ends when it expires or is revoked, and with the review.",
-	}
-	var order linkOrder
-	cmd.Flags().IntVar(&order.Days, "days", 90, "how long it works")
-	cmd.Flags().BoolVar(&order.HideCreators, "hide-creators", false, "hide the creators and the metadata files; names in other files stay")
-	return onRequest(cmd, func(client.Account) string { return client.OwnRequests }, func(ctx context.Context, r *remote, path string, _ []string) error {
-		var reply json.RawMessage
-		if err := r.Call(ctx, http.MethodPost, path+"/review-links", order, &reply); err != nil {
-			return err
-		}
-		return answer(r.terminal, reply, func(link client.ReviewLink) error {
-			printLine(r.out, "%s", link.URL)
-			r.note("It works until %s. To end it sooner: pidflow unshare ID %s", link.Expires.Day(), link.ID)
-			return nil
-		})
-	})
-}
-
-func unshareCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "unshare ID LINK", Short: "Revoke a link for reviewers", Long: `Revoke a link for reviewers. LINK is its ID, which "pidflow show" lists.`,
-		Example: "  pidflow unshare 3f9a 7d1e0c44-52ab-4f0e-8a61-93c5b2e7d0f1",
-	}
-	return onRequest(cmd, client.Account.Visible, func(ctx context.Context, r *remote, path string, args []string) error {
-		var reply json.RawMessage
-		if err := r.Call(ctx, http.MethodDelete, path+"/review-links/"+url.PathEscape(args[0]), nil, &reply); err != nil {
-			return err
-		}
-		return answer(r.terminal, reply, r.printRequest)
-	})
-}
-
-func correctCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "correct ID FILE", Short: "Propose a correction to a published record", Example: `  pidflow correct 3f9a datacite.xml -m "A creator was missing."`,
-		Long: "Propose FILE, the whole corrected record in any format that \"pidflow convert\" reads. A curator decides. The files never change.",
-	}
-	comments := cmd.Flags().StringP("message", "m", "", "why, for the curators")
-	onRequest(cmd, client.Account.Visible, func(ctx context.Context, r *remote, path string, args []string) error {
-		document, err := os.ReadFile(args[0])
-		if err != nil {
-			return problem.New("FILE", "%v", err)
-		}
-		var reply json.RawMessage
-		if err := r.Propose(ctx, path, document, *comments, &reply); err != nil {
-			return err
-		}
-		return answer(r.terminal, reply, r.printCorrection)
-	})
-	cmd.ValidArgsFunction = nil // The shell offers files.
-	return cmd
-}
-
-func correctionCommand() *cobra.Command {
-	const short = "Show what the correction that waits would change"
-	cmd := &cobra.Command{Use: "correction ID", Short: short, Long: short + ".", Example: "  pidflow correction 3f9a"}
-	return onRequest(cmd, client.Account.Visible, func(ctx context.Context, r *remote, path string, _ []string) error {
-		var request client.Request
-		if err := r.Get(ctx, path, &request); err != nil {
-			return err
-		}
-		at := slices.IndexFunc(request.Corrections, func(c models.Correction) bool { return c.State == models.CorrectionProposed })
-		if at < 0 {
-			return problem.Refuse(problem.NotFound, "No correction of this dataset waits for a curator.")
-		}
-		var reply json.RawMessage
-		if err := r.Get(ctx, path+"/corrections/"+request.Corrections[at].ID.String(), &reply); err != nil {
-			return err
-		}
-		return answer(r.terminal, reply, r.printCorrection)
-	})
-}
-
-func (r *remote) printCorrection(c client.Correction) error {
-	printLine(r.out, "Correction %s, %s by %s", c.ID, c.State, c.ProposedBy)
-	printQuote(r.out, c.Comments)
-	for _, change := range c.Changes {
-		printLine(r.out, "  %s", change.String())
-	}
-	for _, warning := range c.Warnings {
-		r.note("warning: %s", warning.String())
-	}
-	return nil
 }
 
 func verifyCommand() *cobra.Command {
@@ -240,29 +129,4 @@ func retargetCommand() *cobra.Command {
 		printLine(r.out, "Every identifier points at %s.", move.URL)
 		return nil
 	})
-}
-
-// publicationRows are the lines that "show" adds for a dataset with a reservation, an embargo or other versions.
-func publicationRows(p client.Publication) (rows [][2]string) {
-	rows = [][2]string{
-		{"Reserved", p.ReservedID}, {"New version of", p.PreviousVersion}, {"Newer version", strings.Join(p.NextVersions, ", ")},
-		{"Registrar refuses", p.RegistrarError},
-	}
-	if p.EmbargoUntil != 0 {
-		rows = append(rows, [2]string{"Embargo until", p.EmbargoUntil.Day()})
-	}
-	if p.Withdrawal != nil {
-		rows = append(rows, [2]string{"Withdrawn", p.Withdrawal.Date.Day() + ": " + p.Withdrawal.Reason})
-	}
-	if v := p.Verification; v != nil && v.Passed {
-		rows = append(rows, [2]string{"Verified", v.Date.Day()})
-	} else if v != nil {
-		rows = append(rows, [2]string{"Verification failed", v.Date.Day()})
-	}
-	for _, link := range p.ReviewLinks {
-		if link.Works() {
-			rows = append(rows, [2]string{"Reviewers' link", link.ID.String() + ", until " + link.Expires.Day()})
-		}
-	}
-	return rows
 }

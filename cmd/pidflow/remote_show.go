@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"net/url"
 	"strconv"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -149,4 +150,29 @@ func (r *remote) printChecks(ctx context.Context, request client.Request) error 
 	}
 	printLine(r.out, "\nChecks of revision %s\n", report.Revision)
 	return report.WriteText(r.out)
+}
+
+// publicationRows are the lines that "show" adds for a dataset with a reservation, an embargo or other versions.
+func publicationRows(p client.Publication) (rows [][2]string) {
+	rows = [][2]string{
+		{"Reserved", p.ReservedID}, {"New version of", p.PreviousVersion}, {"Newer version", strings.Join(p.NextVersions, ", ")},
+		{"Registrar refuses", p.RegistrarError},
+	}
+	if p.EmbargoUntil != 0 {
+		rows = append(rows, [2]string{"Embargo until", p.EmbargoUntil.Day()})
+	}
+	if p.Withdrawal != nil {
+		rows = append(rows, [2]string{"Withdrawn", p.Withdrawal.Date.Day() + ": " + p.Withdrawal.Reason})
+	}
+	if v := p.Verification; v != nil && v.Passed {
+		rows = append(rows, [2]string{"Verified", v.Date.Day()})
+	} else if v != nil {
+		rows = append(rows, [2]string{"Verification failed", v.Date.Day()})
+	}
+	for _, link := range p.ReviewLinks {
+		if link.Works() {
+			rows = append(rows, [2]string{"Reviewers' link", link.ID.String() + ", until " + link.Expires.Day()})
+		}
+	}
+	return rows
 }

@@ -2,19 +2,14 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"log/slog"
 	"net"
-	"net/netip"
-	"net/url"
 	"os"
 	"reflect"
-	"strconv"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/caarlos0/env/v11"
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/pidflow/pidflow/internal/problem"
@@ -149,70 +144,15 @@ func (s settings) check(problems *problem.List) {
 	}
 }
 
-// checkURL returns a setting's HTTP address, or nil if it is unset or wrong.
-func checkURL(name, value string, problems *problem.List) *url.URL {
-	if value == "" {
-		return nil
-	}
-	u, err := url.Parse(value)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.User != nil || u.RawQuery != "" || u.Fragment != "" {
-		problems.Add(name, "it is not a plain web address; write it like https://data.example.org")
-		return nil
-	}
-	return u
-}
-
-// checkRanges returns a setting's network addresses and ranges.
-func checkRanges(name string, values []string, problems *problem.List) (ranges []netip.Prefix) {
-	for _, text := range values {
-		text = strings.TrimSpace(text)
-		prefix, err := netip.ParsePrefix(text)
-		if address, addressErr := netip.ParseAddr(text); addressErr == nil {
-			prefix, err = address.Prefix(address.BitLen())
+// unknownSettings returns the PIDFLOW_ variables in the environment that nothing reads.
+func unknownSettings() (unknown []string) {
+	fields, _ := env.GetFieldParamsWithOptions(&settings{}, env.Options{Prefix: envPrefix}) // It fails only on a misspelt tag.
+	for name := range env.ToMap(os.Environ()) {
+		known := name == envPrefix+"TOKEN" || slices.ContainsFunc(fields, func(f env.FieldParams) bool { return f.Key == name })
+		if strings.HasPrefix(name, envPrefix) && !known {
+			unknown = append(unknown, name)
 		}
-		if err != nil {
-			problems.Add(name, "%q is not an address or a range; write it like 192.0.2.7,2001:db8::/32", text)
-		}
-		ranges = append(ranges, prefix)
 	}
-	return ranges
-}
-
-// isLoopback reports whether a host name leads only to the machine that looks it up.
-func isLoopback(host string) bool {
-	host = strings.TrimSuffix(strings.ToLower(host), ".")
-	ip := net.ParseIP(host)
-	return host == "localhost" || strings.HasSuffix(host, ".localhost") || ip.IsLoopback() || ip.IsUnspecified()
-}
-
-// span is a duration that may also be written in days.
-type span time.Duration
-
-// UnmarshalText reads "25s", "12h" or "7d".
-func (s *span) UnmarshalText(text []byte) error {
-	written := strings.TrimSpace(string(text))
-	d, err := time.ParseDuration(written)
-	if number, inDays := strings.CutSuffix(written, "d"); inDays {
-		var days uint64
-		days, err = strconv.ParseUint(number, 10, 10)
-		d = time.Duration(days) * 24 * time.Hour
-	}
-	if err != nil || d < 0 || d > 1000*24*time.Hour {
-		return fmt.Errorf("%q is not a length of time up to 1000 days; write it like 25s, 12h or 7d", text)
-	}
-	*s = span(d)
-	return nil
-}
-
-// size is a number of bytes.
-type size int64
-
-// UnmarshalText reads "500MB" or "2TiB".
-func (s *size) UnmarshalText(text []byte) error {
-	bytes, err := humanize.ParseBytes(strings.TrimSpace(string(text)))
-	if err != nil || bytes > 1<<62 {
-		return fmt.Errorf("%q is not a size; write it like 500MB or 2TB", text)
-	}
-	*s = size(bytes)
-	return nil
+	slices.Sort(unknown)
+	return unknown
 }

@@ -2,14 +2,8 @@ package main
 
 import (
 	"cmp"
-	"context"
-	"errors"
-	"fmt"
-	"slices"
 	"strings"
 	"time"
-
-	"github.com/spf13/cobra"
 
 	"github.com/pidflow/pidflow/api"
 	"github.com/pidflow/pidflow/internal/openid"
@@ -80,44 +74,4 @@ func (s signInSettings) provider(siteURL string, problems *problem.List) *openid
 		problems.Add("PIDFLOW_OIDC_CLIENT_ID", "it is needed with the other PIDFLOW_OIDC_ settings; register a client at the provider, and give its ID")
 	}
 	return openid.New(config)
-}
-
-func (d *doctor) tryOIDC(ctx context.Context) (string, error) {
-	provider := d.wired.api.SignIn.Provider
-	switch err := provider.Check(ctx); {
-	case errors.Is(err, openid.ErrBadClient):
-		return "", problem.New("PIDFLOW_OIDC_CLIENT_ID or _CLIENT_SECRET", "%v", err)
-	case err != nil:
-		return "", problem.New("PIDFLOW_OIDC_ISSUER", "%v", err)
-	case !slices.ContainsFunc(d.settings.SignIn.OIDCCuratorGroups, func(group string) bool { return strings.TrimSpace(group) != "" }):
-		return "", warning("the provider takes the client, but PIDFLOW_OIDC_CURATOR_GROUPS is not set, so only local accounts can be curators")
-	}
-	return "the provider has keys and takes the client; it must allow the redirect to " + d.wired.site.URL + api.OIDCCallbackPath, nil
-}
-
-func userBindCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "bind NAME SUBJECT", Short: "Let a subject of the OpenID Connect provider sign in to an existing account", Args: cobra.ExactArgs(2),
-		RunE: withDatabase(func(cmd *cobra.Command, a *app, args []string) error {
-			name, issuer, subject := args[0], strings.TrimSpace(a.settings.SignIn.OIDCIssuer), strings.TrimSpace(args[1])
-			if issuer == "" {
-				return problem.New("PIDFLOW_OIDC_ISSUER", "set it as the site has it, to say whose subject this is")
-			}
-			if !openid.ValidSubject(subject) {
-				return problem.New("SUBJECT", "give the \"sub\" of the person's tokens, which pidflow user list shows once they have signed in")
-			}
-			if _, err := a.user(cmd.Context(), name); err != nil {
-				return err
-			}
-			former, err := a.db.BindUser(cmd.Context(), name, issuer, subject)
-			if err != nil {
-				return err
-			}
-			printLine(cmd.OutOrStdout(), "%s now signs in as %s at %s.", name, subject, issuer)
-			if former != "" {
-				fmt.Fprintf(cmd.OutOrStdout(), "%s did so before. It is disabled, and keeps its folders.\n", former)
-			}
-			return nil
-		}),
-	}
 }

@@ -5,10 +5,8 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
-	"fmt"
 	"net"
 	"os"
-	"time"
 
 	"go.temporal.io/api/serviceerror"
 	"google.golang.org/grpc/codes"
@@ -34,18 +32,6 @@ type temporalTLS struct {
 	Cert       string `env:"TEMPORAL_TLS_CERT"`
 	Key        string `env:"TEMPORAL_TLS_KEY"`
 	ServerName string `env:"TEMPORAL_TLS_SERVER_NAME"`
-}
-
-// interval is a span that a schedule can repeat at.
-type interval span
-
-// UnmarshalText reads a span of at least a second.
-func (i *interval) UnmarshalText(text []byte) error {
-	err := (*span)(i).UnmarshalText(text)
-	if err == nil && time.Duration(*i) < time.Second {
-		err = fmt.Errorf("%q is too short; write at least 1s", text)
-	}
-	return err
 }
 
 // cluster returns the way to the cluster in the settings. Its address is empty if they name none.

@@ -15,6 +15,7 @@ import (
 
 	"github.com/pidflow/pidflow/internal/mail"
 	"github.com/pidflow/pidflow/internal/normal"
+	"github.com/pidflow/pidflow/internal/openid"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/site"
 	"github.com/pidflow/pidflow/models"
@@ -34,7 +35,7 @@ func needsSite(cmd *cobra.Command, _ []string) error {
 		return nil
 	}
 	s, err := loadSettings(cmd)
-	if _, missing := os.Stat(filepath.Join(s.Data, "pidflow.db")); err == nil && s.DatabaseURL == "" && errors.Is(missing, fs.ErrNotExist) {
+	if _, missing := os.Stat(filepath.Join(s.Data, databaseFile)); err == nil && s.DatabaseURL == "" && errors.Is(missing, fs.ErrNotExist) {
 		return problem.New("PIDFLOW_DATA", "%s holds no site; name the site's data folder with --data, or begin with: pidflow user add", s.Data)
 	}
 	return err
@@ -176,6 +177,33 @@ func userListCommand() *cobra.Command {
 				printLine(table, "%s\t%s\t%s\t%s\t%s", u.Name, role, state, u.Email, way)
 			}
 			return table.Flush()
+		}),
+	}
+}
+
+func userBindCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "bind NAME SUBJECT", Short: "Let a subject of the OpenID Connect provider sign in to an existing account", Args: cobra.ExactArgs(2),
+		RunE: withDatabase(func(cmd *cobra.Command, a *app, args []string) error {
+			name, issuer, subject := args[0], strings.TrimSpace(a.settings.SignIn.OIDCIssuer), strings.TrimSpace(args[1])
+			if issuer == "" {
+				return problem.New("PIDFLOW_OIDC_ISSUER", "set it as the site has it, to say whose subject this is")
+			}
+			if !openid.ValidSubject(subject) {
+				return problem.New("SUBJECT", "give the \"sub\" of the person's tokens, which pidflow user list shows once they have signed in")
+			}
+			if _, err := a.user(cmd.Context(), name); err != nil {
+				return err
+			}
+			former, err := a.db.BindUser(cmd.Context(), name, issuer, subject)
+			if err != nil {
+				return err
+			}
+			printLine(cmd.OutOrStdout(), "%s now signs in as %s at %s.", name, subject, issuer)
+			if former != "" {
+				fmt.Fprintf(cmd.OutOrStdout(), "%s did so before. It is disabled, and keeps its folders.\n", former)
+			}
+			return nil
 		}),
 	}
 }

@@ -38,3 +38,22 @@ func (d *demo) showORCID(ctx context.Context, r client.Request) error {
 		return true, nil
 	})
 }
+
+// showMention waits for the stand-in's verdict on the software that the example cites.
+func (d *demo) showMention(ctx context.Context, r client.Request) error {
+	var list struct{ Mentions []models.Mention }
+	err := d.await(ctx, "the verdict on the software mention", func() (bool, error) {
+		err := d.researcher.Call(ctx, http.MethodGet, "/permanent-id-requests/"+r.ID.String()+"/mentions", nil, &list)
+		return len(list.Mentions) > 0 && list.Mentions[0].State != models.MentionWaiting && list.Mentions[0].State != models.MentionDelivered, err
+	})
+	if err != nil {
+		return err
+	}
+	m := list.Mentions[0]
+	if m.State != models.MentionAccepted {
+		return fmt.Errorf("the mention of %s is %s: %s", m.Software, m.State, m.Reason)
+	}
+	d.say("announced", "the dataset cites %s", m.Software)
+	d.say("accepted", "the stand-in for Software Heritage stored the mention; see %s", m.TargetInbox)
+	return nil
+}

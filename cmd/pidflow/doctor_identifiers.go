@@ -1,0 +1,62 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/pidflow/pidflow/internal/registrar"
+	"github.com/pidflow/pidflow/models"
+)
+
+// tryIdentifiers finds the requests whose identifier is public though the database has them in review,
+// which is how one that was minted after a backup comes back.
+func (d *doctor) tryIdentifiers(ctx context.Context) {
+	const name = "Identifiers"
+	switch {
+	case d.wired == nil || d.db == nil:
+		d.show(name, "", errors.New("they cannot be tried until the settings are right and the site has started once with this release"))
+		return
+	case d.wired.site.Sandbox:
+		d.show(name, "the sandbox is in the data folder, and is restored with it", nil)
+		return
+	case d.settings.Registrars.EZID.UseMinter:
+		d.show(name, "", warning("with PIDFLOW_EZID_USE_MINTER a name cannot be worked out again; compare EZID's list with the queue before anyone mints"))
+		return
+	}
+	waiting, err := d.db.RequestsIn(ctx, models.Staged, models.Failed)
+	before := d.faults
+	for _, r := range waiting {
+		var public string
+		if public, err = d.publicName(ctx, r); err != nil {
+			break
+		}
+		if public != "" {
+			d.show(name, "", fmt.Errorf("%s is public already, and leads nowhere until request %s is minted again; do not decline or cancel it", public, r.ID))
+		}
+	}
+	if err != nil || d.faults == before {
+		d.show(name, fmt.Sprintf("none of the %d requests in review is public", len(waiting)), err)
+	}
+}
+
+// publicName returns the request's identifier if the registrar holds it as public, or else "".
+func (d *doctor) publicName(ctx context.Context, r models.Request) (string, error) {
+	ctx, stop := context.WithTimeout(ctx, checkTimeout)
+	defer stop()
+	service, err := d.wired.activities.Registrars.For(string(r.Type), r.Registrar)
+	if err != nil {
+		return "", err
+	}
+	name := r.ChosenName()
+	if name == "" || r.Registrar != service.Key {
+		if name, err = service.Name(ctx, r.ID, r.NameAttempt); err != nil {
+			return "", err
+		}
+	}
+	state, err := service.Look(ctx, name)
+	if err != nil || state.Request != r.ID || state.Status == registrar.Reserved {
+		return "", err
+	}
+	return name, nil
+}

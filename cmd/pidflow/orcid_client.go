@@ -1,0 +1,56 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+func clientCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "client", Short: "Let applications post notifications through ORCID's API"}
+	cmd.AddCommand(
+		&cobra.Command{Use: "add NAME", Short: "Add a client, and print its ID and secret", Args: cobra.ExactArgs(1), RunE: withDatabase(addORCIDClient)},
+		&cobra.Command{Use: "list", Short: "List the clients", Args: cobra.NoArgs, RunE: withDatabase(listORCIDClients)},
+		&cobra.Command{Use: "remove CLIENT_ID", Short: "End a client and its tokens", Args: cobra.ExactArgs(1), RunE: withDatabase(removeORCIDClient)},
+	)
+	return withFlags(cmd, "data", "database-url")
+}
+
+func addORCIDClient(cmd *cobra.Command, a *app, args []string) (err error) {
+	name := strings.TrimSpace(args[0])
+	if name == "" || !utf8.ValidString(name) || utf8.RuneCountInString(name) > 150 || strings.ContainsFunc(name, unicode.IsControl) {
+		return problem.New("NAME", "people see it as the sender; give one line of up to 150 characters")
+	}
+	var credentials struct {
+		ID     string `json:"client_id"`
+		Secret string `json:"client_secret"`
+	}
+	if credentials.ID, credentials.Secret, err = a.db.AddORCIDClient(cmd.Context(), name); err != nil {
+		return err
+	}
+	return json.NewEncoder(cmd.OutOrStdout()).Encode(credentials)
+}
+
+func listORCIDClients(cmd *cobra.Command, a *app, _ []string) error {
+	clients, err := a.db.ORCIDClients(cmd.Context())
+	for _, c := range clients {
+		fmt.Fprintf(cmd.OutOrStdout(), "%s  %s\n", c.ID, c.Name)
+	}
+	return err
+}
+
+func removeORCIDClient(cmd *cobra.Command, a *app, args []string) error {
+	err := a.db.RemoveORCIDClient(cmd.Context(), args[0])
+	if errors.Is(err, models.ErrNotFound) {
+		return problem.New("CLIENT_ID", "no client has the ID %q; see: pidflow client list", args[0])
+	}
+	return err
+}
