@@ -1,0 +1,45 @@
+package activities
+
+import (
+	"errors"
+
+	"go.temporal.io/sdk/temporal"
+
+	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/models"
+)
+
+// refusalType marks an application error whose details are a problem.Refusal.
+const refusalType = "Refusal"
+
+// Final returns a refusal in the form that crosses the engine whole and is not retried.
+// Any other error comes back as it is.
+func Final(err error) error {
+	refusal, ok := problem.AsRefusal(err)
+	if !ok {
+		return err
+	}
+	short := brief(refusal)
+	return temporal.NewApplicationErrorWithOptions(short.Reason, refusalType, temporal.ApplicationErrorOptions{
+		NonRetryable: true, Category: temporal.ApplicationErrorCategoryBenign, Details: []any{short},
+	})
+}
+
+// brief keeps a refusal small enough for a workflow's history.
+func brief(refusal *problem.Refusal) problem.Refusal {
+	short := *refusal
+	short.Reason = models.Clip(short.Reason, 4000)
+	short.Problems = short.Problems[:min(len(short.Problems), 20)]
+	return short
+}
+
+// RefusalIn finds the refusal in an error that has crossed the engine.
+func RefusalIn(err error) (*problem.Refusal, bool) {
+	for ; err != nil; err = errors.Unwrap(err) {
+		var refusal problem.Refusal
+		if app, ok := errors.AsType[*temporal.ApplicationError](err); ok && app.Type() == refusalType && app.Details(&refusal) == nil {
+			return &refusal, true
+		}
+	}
+	return nil, false
+}

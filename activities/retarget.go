@@ -1,0 +1,84 @@
+package activities
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/google/uuid"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/pidflow/pidflow/internal/registrar"
+	"github.com/pidflow/pidflow/models"
+)
+
+// Retargeted is how far a move to a new address has come.
+type Retargeted struct {
+	// After is the last request that was tried, and Done says that no later one is left.
+	After uuid.UUID `json:"after,omitzero"`
+	Done  bool      `json:"done,omitempty"`
+	// Refused holds those of the last batch that the registrar did not take.
+	Refused []uuid.UUID `json:"refused,omitempty"`
+	// Unsure holds those that it took, but whose own workflow has yet to send them again or verify them.
+	Unsure []uuid.UUID `json:"unsure,omitempty"`
+}
+
+// RetargetSome gives the next few identifiers whose target is elsewhere the site's present address.
+// They go side by side, so that one that fails or hangs does not hold up the rest.
+func (a *Activities) RetargetSome(ctx context.Context, after uuid.UUID, count int) (Retargeted, error) {
+	const atOnce = 8
+	ids, err := a.DB.PointingElsewhere(ctx, a.Site.URL, after, count)
+	result := Retargeted{After: after, Done: len(ids) < count}
+	var mu sync.Mutex
+	var batch errgroup.Group
+	batch.SetLimit(atOnce)
+	for _, id := range ids {
+		result.After = id
+		batch.Go(func() error {
+			_, err := a.retarget(ctx, id)
+			mu.Lock()
+			defer mu.Unlock()
+			if _, refused := errors.AsType[*registrar.Refusal](err); refused {
+				result.Refused, err = append(result.Refused, id), nil
+			}
+			return err
+		})
+	}
+	if err := errors.Join(err, batch.Wait()); err != nil {
+		return result, err
+	}
+	result.Unsure, err = a.leftUnsure(ctx, after, result)
+	return result, err
+}
+
+// leftUnsure reads the database, since an earlier attempt may have moved some of them.
+func (a *Activities) leftUnsure(ctx context.Context, after uuid.UUID, batch Retargeted) (ids []uuid.UUID, err error) {
+	const pageSize = 50
+	for from := after.String(); ; {
+		page, err := a.DB.UnsettledPublications(ctx, from, pageSize)
+		for _, r := range page {
+			if from = r.ID.String(); !batch.Done && from > batch.After.String() {
+				return ids, nil
+			}
+			if r.Publication.ResendDue || r.Publication.VerifyDue.Key != "" {
+				ids = append(ids, r.ID)
+			}
+		}
+		if len(page) < pageSize {
+			return ids, err
+		}
+	}
+}
+
+// retarget notes its call first. If the dataset is withdrawn meanwhile and this call is never answered,
+// the move has no reason to come back, so the dataset's own workflow must know that the call may yet arrive.
+func (a *Activities) retarget(ctx context.Context, id uuid.UUID) (models.Request, error) {
+	r, err := a.DB.ChangeRequest(ctx, id, func(_ *models.DB, r *models.Request) error {
+		r.Publication.Moving = true
+		return nil
+	})
+	if err != nil {
+		return r, err
+	}
+	return a.register(ctx, id, true)
+}
