@@ -4,13 +4,17 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
+	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/internal/checks"
+	"github.com/pidflow/pidflow/internal/crashpoint"
 	"github.com/pidflow/pidflow/internal/folders"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
 )
 
 type checkReport struct {
@@ -78,4 +82,22 @@ func (s *server) stillCurrent(ctx context.Context, f models.Folder, stored model
 	waivers, err := s.DB.Waivers(ctx, stored.RequestID)
 	waivedSince := len(waivers) > 0 && waivers[len(waivers)-1].Date >= stored.Date
 	return revision == stored.Revision && !waivedSince && !f.Unchecked, err
+}
+
+// noteChange has a staged folder checked again after a write. The write has succeeded whatever happens
+// here: the folder stays marked as unchecked, and a mint always checks for itself.
+func (s *server) noteChange(ctx context.Context, change folders.Change) {
+	if !change.NeedsChecks {
+		return
+	}
+	defer crashpoint.Around("signal")()
+	ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer stop()
+	r, err := s.DB.RequestForFolder(ctx, change.Folder.ID)
+	if err == nil {
+		err = s.signal(ctx, workflows.RequestRun(r, activities.Submission{ID: r.ID}), workflows.SignalFolderChanged, nil)
+	}
+	if err != nil {
+		s.Log.WarnContext(ctx, "could not ask for new checks", "folder", change.Folder.ID, "error", err)
+	}
 }

@@ -8,9 +8,7 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
-	"go.temporal.io/sdk/client"
 
 	"github.com/pidflow/pidflow/internal/coar"
 	"github.com/pidflow/pidflow/internal/notify"
@@ -55,28 +53,12 @@ func (s *server) routeCOAR(e *echo.Echo) {
 
 // wakeCOAR has a stored notification's workflow read its record, and starts the workflow if need be.
 // The record is safe whatever happens here, and is picked up again if its workflow is missing.
-func (s *server) wakeCOAR(ctx context.Context, workflow, workflowID, summary string, id uuid.UUID) {
+func (s *server) wakeCOAR(ctx context.Context, run workflows.Run) {
 	ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer stop()
-	options := client.StartWorkflowOptions{ID: workflowID, TaskQueue: workflows.TaskQueue, StaticSummary: summary}
-	if _, err := s.Temporal.SignalWithStartWorkflow(ctx, workflowID, workflows.SignalRecordChanged, nil, options, workflow, id); err != nil {
-		s.Log.WarnContext(ctx, "a stored notification waits for its workflow", "workflow", workflowID, "error", err)
+	if err := s.signal(ctx, run, workflows.SignalRecordChanged, nil); err != nil {
+		s.Log.WarnContext(ctx, "a stored notification waits for its workflow", "workflow", run.ID, "error", err)
 	}
-}
-
-func (s *server) wakeReceived(ctx context.Context, n models.Received) {
-	s.wakeCOAR(ctx, workflows.ReceivedWorkflow, workflows.ReceivedWorkflowID(n.ID), workflows.ReceivedSummary(n.Pattern, n.Origin), n.ID)
-}
-
-// askWaitingFor asks a notification's workflow what it waits for. A silent worker gives no answer.
-func (s *server) askWaitingFor(ctx context.Context, workflowID string) (waitingFor string) {
-	ctx, stop := context.WithTimeout(ctx, queryWait)
-	defer stop()
-	answer, err := s.Temporal.QueryWorkflow(ctx, workflowID, "", workflows.QueryWaitingFor)
-	if err != nil || answer.Get(&waitingFor) != nil {
-		return ""
-	}
-	return waitingFor
 }
 
 // coarDetails is part of a request's details.

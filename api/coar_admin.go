@@ -74,7 +74,7 @@ func (s *server) getMention(c echo.Context) error {
 	}
 	details := mentionDetails{Mention: shownMention(m)}
 	if m.State == models.MentionWaiting || m.State == models.MentionDelivered {
-		details.WaitingFor = s.askWaitingFor(c.Request().Context(), workflows.MentionWorkflowID(id))
+		s.query(c.Request().Context(), workflows.MentionWorkflowID(id), workflows.QueryWaitingFor, &details.WaitingFor)
 	}
 	return c.JSON(http.StatusOK, details)
 }
@@ -113,7 +113,7 @@ func (s *server) resendMention(c echo.Context) error {
 
 func (s *server) startMention(c echo.Context, m models.Mention) error {
 	if m.State == models.MentionWaiting {
-		s.wakeCOAR(c.Request().Context(), workflows.MentionWorkflow, workflows.MentionWorkflowID(m.ID), workflows.MentionSummary(m.Software), m.ID)
+		s.wakeCOAR(c.Request().Context(), workflows.MentionRun(m.ID, m.Software))
 	}
 	return c.JSON(http.StatusOK, shownMention(m))
 }
@@ -151,7 +151,7 @@ func (s *server) getReceived(c echo.Context) error {
 	}
 	details := receivedDetails{Received: n}
 	if n.Unfinished() {
-		details.WaitingFor = s.askWaitingFor(c.Request().Context(), workflows.ReceivedWorkflowID(id))
+		s.query(c.Request().Context(), workflows.ReceivedWorkflowID(id), workflows.QueryWaitingFor, &details.WaitingFor)
 	}
 	return c.JSON(http.StatusOK, details)
 }
@@ -180,7 +180,7 @@ func (s *server) reviewRelation(c echo.Context, decision models.RelationReview, 
 	}
 	n, err := s.COAR.Notify.Review(c.Request().Context(), id, decision, comments, caller(c).Name)
 	if err == nil {
-		s.wakeReceived(c.Request().Context(), n)
+		s.wakeCOAR(c.Request().Context(), workflows.ReceivedRun(n))
 	}
 	return n, err
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/pidflow/pidflow/internal/coar"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
 )
 
 // ldnReadTime is how long a sender may take over a notification's body.
@@ -80,7 +81,7 @@ func (s *server) receiveLDN(c echo.Context) error {
 		return err
 	}
 	if n.Unfinished() {
-		s.wakeReceived(ctx, n)
+		s.wakeCOAR(ctx, workflows.ReceivedRun(n))
 	}
 	c.Response().Header().Set(echo.HeaderLocation, s.ldnLocation(n))
 	return c.JSON(http.StatusCreated, ldnReceipt{Location: s.ldnLocation(n), Pattern: n.Pattern, Warnings: n.Warnings})

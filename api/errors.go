@@ -11,6 +11,7 @@ import (
 
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/internal/storage"
+	"github.com/pidflow/pidflow/models"
 )
 
 // statusOf maps each error code to its HTTP status.
@@ -80,4 +81,11 @@ func (s *server) refusalFor(c echo.Context, err error) *problem.Refusal {
 
 func withStack(_ echo.Context, err error, stack []byte) error {
 	return fmt.Errorf("panic: %w\n%s", err, stack)
+}
+
+func ifNotFound(err, instead error) error {
+	if errors.Is(err, models.ErrNotFound) {
+		return instead
+	}
+	return err
 }

@@ -118,7 +118,6 @@ func (s *server) serveFile(c echo.Context, f models.Folder, name string) error {
 	header := c.Response().Header()
 	header.Set(echo.HeaderContentType, echo.MIMEOctetStream)
 	header.Set(echo.HeaderContentDisposition, mime.FormatMediaType("attachment", map[string]string{"filename": path.Base(name)}))
-	header.Set(echo.HeaderContentSecurityPolicy, "sandbox; default-src 'none'")
 	http.ServeContent(direct{c.Response()}, c.Request(), "", info.ModTime(), file)
 	return nil
 }

@@ -139,7 +139,6 @@ func (s *server) export(c echo.Context, show showing, name string) error {
 func describeDownload(c echo.Context, disposition, name string, back signpost) {
 	header := c.Response().Header()
 	header.Set(echo.HeaderContentDisposition, mime.FormatMediaType(disposition, map[string]string{"filename": name}))
-	header.Set(echo.HeaderContentSecurityPolicy, "sandbox; default-src 'none'")
 	header.Add("Link", linkHeader([]signpost{back}))
 }
 

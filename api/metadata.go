@@ -40,7 +40,6 @@ func answerMetadata(c echo.Context, f models.Folder, described folders.Metadata)
 	record, errs, warnings := described.Read()
 	c.Response().Header().Add(echo.HeaderVary, echo.HeaderAccept)
 	if wantsXML(c.Request().Header.Get(echo.HeaderAccept)) {
-		c.Response().Header().Set(echo.HeaderContentSecurityPolicy, "sandbox; default-src 'none'")
 		return c.Blob(http.StatusOK, echo.MIMEApplicationXMLCharsetUTF8, record.XML())
 	}
 	object := metadataObject{AVUs: append([]datacite.AVU{}, described.AVUs...), File: described.File}

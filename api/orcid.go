@@ -7,7 +7,6 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
-	"go.temporal.io/sdk/client"
 
 	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/internal/orcid/orcidapi"
@@ -55,9 +54,7 @@ func (s *server) signalORCID(ctx context.Context, what string, changed ...models
 	ctx, stop := context.WithTimeout(context.WithoutCancel(ctx), 10*time.Second)
 	defer stop()
 	for _, n := range changed {
-		options := client.StartWorkflowOptions{TaskQueue: workflows.TaskQueue, StaticSummary: workflows.ORCIDSummary(n.ORCID, n.Title)}
-		_, err := s.Temporal.SignalWithStartWorkflow(ctx, workflows.ORCIDWorkflowID(n.ID), workflows.SignalORCIDChanged, what, options, workflows.ORCIDWorkflow, n.ID)
-		if err != nil {
+		if err := s.signal(ctx, workflows.ORCIDRun(n.ID, n.ORCID, n.Title), workflows.SignalORCIDChanged, what); err != nil {
 			s.Log.WarnContext(ctx, "could not signal a notification's workflow", "notification", n.ID, "error", err)
 		}
 	}
@@ -106,7 +103,7 @@ func (s *server) invitationsOf(ctx context.Context, r models.Request, page model
 	return list, err
 }
 
-func (s *server) listInvitations(find func(echo.Context) (models.Request, error)) echo.HandlerFunc {
+func (s *server) listInvitations(find finder) echo.HandlerFunc {
 	return func(c echo.Context) error {
 		r, err := find(c)
 		if err != nil {

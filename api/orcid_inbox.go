@@ -84,13 +84,9 @@ func (s *server) getOwnNotification(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	if n.Unfinished {
-		ctx, stop := context.WithTimeout(c.Request().Context(), queryWait)
-		defer stop()
-		var live workflows.ORCIDProgress
-		if answer, err := s.Temporal.QueryWorkflow(ctx, workflows.ORCIDWorkflowID(n.ID), "", workflows.QueryProgress); err == nil && answer.Get(&live) == nil {
-			view.WaitingFor = live.WaitingFor
-		}
+	var live workflows.ORCIDProgress
+	if n.Unfinished && s.query(c.Request().Context(), workflows.ORCIDWorkflowID(n.ID), workflows.QueryProgress, &live) {
+		view.WaitingFor = live.WaitingFor
 	}
 	return c.JSON(http.StatusOK, view)
 }

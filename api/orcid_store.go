@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"net/url"
 	"strings"
 
@@ -16,13 +15,6 @@ import (
 // orcidStore puts the database and the workflows behind ORCID's notification API. It takes
 // notifications for any valid iD, so that a client cannot learn who has an account.
 type orcidStore struct{ s *server }
-
-func ifNotFound(err, instead error) error {
-	if errors.Is(err, models.ErrNotFound) {
-		return instead
-	}
-	return err
-}
 
 func (o orcidStore) CheckClient(ctx context.Context, clientID, secret string) error {
 	return ifNotFound(o.s.DB.CheckORCIDClient(ctx, clientID, secret), orcidapi.ErrBadClient)

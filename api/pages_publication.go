@@ -1,19 +1,12 @@
 package api
 
 import (
-	"context"
-	"errors"
 	"net/http"
 	"net/url"
 	"strconv"
 
-	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
 
-	"github.com/pidflow/pidflow/activities"
-	"github.com/pidflow/pidflow/internal/datacite"
-	"github.com/pidflow/pidflow/internal/folders"
-	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/workflows"
 )
@@ -76,86 +69,4 @@ func (s *server) retargetFromPage(c echo.Context) error {
 		return err
 	}
 	return c.Redirect(http.StatusSeeOther, "/app/review?done=retarget")
-}
-
-// waitingCorrection is the correction that a request's pages show.
-type waitingCorrection struct {
-	correctionObject
-	// Omitted counts the changes that are not listed.
-	Omitted int
-}
-
-func (s *server) waitingCorrection(ctx context.Context, r models.Request) (*waitingCorrection, error) {
-	const mostChanges = 500
-	if r.Publication.Correction == uuid.Nil {
-		return nil, nil
-	}
-	object, err := s.correction(ctx, r, r.Publication.Correction)
-	waiting := &waitingCorrection{object, max(len(object.Changes)-mostChanges, 0)}
-	waiting.Changes = object.Changes[:len(object.Changes)-waiting.Omitted]
-	return waiting, err
-}
-
-// draft is the correction that one user is writing in the metadata form, where every button saves.
-type draft struct {
-	models.Correction
-	request models.Request
-}
-
-// draftFor returns the caller's draft for a published folder. It starts from the record, and again whenever that has changed.
-func (s *server) draftFor(c echo.Context, f models.Folder) (d draft, err error) {
-	ctx, user := c.Request().Context(), caller(c)
-	if !user.Curator && user.Name != f.Owner {
-		return d, problem.Refuse(problem.NotOwner, "Only the requester or a curator can propose a correction.")
-	}
-	if d.request, err = s.DB.RequestForFolder(ctx, f.ID); err != nil && !errors.Is(err, models.ErrNotFound) {
-		return d, err
-	}
-	if err := activities.Unpublished(d.request.Outcome); err != nil {
-		return d, err
-	}
-	sealed, err := s.DB.SealedRecord(ctx, d.request.ID)
-	if err != nil {
-		return d, err
-	}
-	id := uuid.NewSHA1(d.request.ID, []byte("draft\n"+user.Name))
-	if d.Correction, err = s.DB.Correction(ctx, d.request.ID, id); err == nil && d.Replaced == sealed.AVUs {
-		return d, nil
-	} else if err != nil && !errors.Is(err, models.ErrNotFound) {
-		return d, err
-	}
-	avus, _, err := folders.Published(sealed.AVUs, d.request)
-	d.Correction = models.Correction{ID: id, RequestID: d.request.ID, State: models.CorrectionDraft, AVUs: folders.EncodeAVUs(avus), Replaced: sealed.AVUs}
-	return d, err
-}
-
-func (d draft) metadata() (folders.Metadata, error) {
-	avus, err := folders.DecodeAVUs(d.AVUs)
-	return folders.Metadata{AVUs: avus, Own: d.request.PermanentID()}, err
-}
-
-func (s *server) saveDraft(c echo.Context, f models.Folder, avus []datacite.AVU) error {
-	d, err := s.draftFor(c, f)
-	if err != nil {
-		return err
-	}
-	d.AVUs = folders.EncodeAVUs(avus)
-	return s.DB.SaveCorrection(c.Request().Context(), d.Correction)
-}
-
-func (s *server) proposeDraft(c echo.Context, r models.Request, v url.Values) (string, error) {
-	ctx := c.Request().Context()
-	f, err := s.DB.Folder(ctx, r.FolderID)
-	if err != nil {
-		return "", err
-	}
-	d, err := s.draftFor(c, f)
-	if err != nil {
-		return "", err
-	}
-	m, err := d.metadata()
-	if err == nil {
-		_, err = s.propose(ctx, caller(c), r, m, v.Get("comments"), v.Get("key"))
-	}
-	return "", err
 }

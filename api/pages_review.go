@@ -2,7 +2,6 @@ package api
 
 import (
 	"errors"
-	"net/http"
 	"slices"
 	"strings"
 
@@ -14,59 +13,6 @@ import (
 	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/workflows"
 )
-
-type queueView struct {
-	Requests []models.Request
-	Curators []models.User
-	Me       string
-	// Show, Assignee and Words are the filters as the form has them.
-	Show, Assignee, Words string
-	Pager                 pager
-	Form                  actionForm
-	// Corrections are the published requests that have one waiting.
-	Corrections []models.Request
-	// Elsewhere counts the identifiers that point at an earlier address. Moving says that their move has just been started.
-	Elsewhere int64
-	Moving    bool
-}
-
-// nobody is the queue's filter for unassigned requests. No account's name has a space.
-const nobody = "no one"
-
-func (s *server) queuePage(c echo.Context) error {
-	page, err := pageOfRows(c)
-	if err != nil {
-		return err
-	}
-	view := queueView{
-		Me: caller(c).Name, Show: c.QueryParam("show"), Form: newActionForm(postedForm{}),
-		Assignee: models.Clip(c.QueryParam("assignee"), 255), Words: models.Clip(c.QueryParam("q"), 200),
-	}
-	query := models.QueueQuery{Page: page, Words: view.Words, Ended: view.Show == "ended"}
-	if turn := models.Turn(view.Show); turn == models.CuratorsTurn || turn == models.RequestersTurn {
-		query.Turn = turn
-	}
-	if view.Assignee == nobody {
-		query.Assignee = new("")
-	} else if view.Assignee != "" {
-		query.Assignee = &view.Assignee
-	}
-	ctx := c.Request().Context()
-	requests, total, err := s.DB.Queue(ctx, query)
-	if err != nil {
-		return err
-	}
-	var errs [3]error
-	view.Curators, errs[0] = s.DB.Curators(ctx)
-	view.Corrections, errs[1] = s.DB.AwaitingApproval(ctx, rowsOnAPage)
-	view.Elsewhere, errs[2] = s.DB.CountPointingElsewhere(ctx, s.Site.URL)
-	if err := errors.Join(errs[:]...); err != nil {
-		return err
-	}
-	view.Moving = c.QueryParam("done") == "retarget"
-	view.Requests, view.Pager = requests, newPager(c, page, int(total))
-	return s.render(c, http.StatusOK, "queue", view)
-}
 
 type reviewView struct {
 	requestView

@@ -12,6 +12,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"github.com/pidflow/pidflow/models"
+	"github.com/pidflow/pidflow/workflows"
 )
 
 // requestKeys are the keys that a list item and details share.
@@ -151,4 +152,17 @@ func (s *server) answerDetails(c echo.Context, r models.Request, waitingFor stri
 	}
 	d.WaitingFor = waitingFor
 	return c.JSON(http.StatusOK, d)
+}
+
+// liveView asks a request's workflow what it waits for. The database answers for a closed run or a silent worker.
+func (s *server) liveView(ctx context.Context, r models.Request) string {
+	stored := workflows.WaitingFor(r.Stage, r.Turn)
+	if r.Stage == models.Archived {
+		return stored
+	}
+	var live workflows.Progress
+	if !s.query(ctx, workflows.RequestWorkflowID(r.ID), workflows.QueryProgress, &live) || live.Stage != r.Stage {
+		return stored
+	}
+	return live.WaitingFor
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/labstack/echo/v4"
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/api/serviceerror"
-	"go.temporal.io/sdk/client"
 
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/workflows"
@@ -46,10 +45,7 @@ func (s *server) retarget(ctx context.Context, perSecond int) error {
 	}
 	ctx, stop := context.WithTimeout(ctx, s.Wait)
 	defer stop()
-	_, err := s.Temporal.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
-		ID: workflows.RetargetWorkflowID, TaskQueue: workflows.TaskQueue, StaticSummary: "Point every identifier at the site's present address",
-	}, workflows.RetargetWorkflow, workflows.Move{PerSecond: perSecond})
-	return s.engineTrouble(ctx, err)
+	return s.engineTrouble(ctx, s.start(ctx, workflows.RetargetRun(workflows.Move{PerSecond: perSecond})))
 }
 
 func (s *server) getRetarget(c echo.Context) error {

@@ -13,7 +13,6 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
-	"go.temporal.io/sdk/client"
 
 	"github.com/pidflow/pidflow/internal/mail"
 	"github.com/pidflow/pidflow/internal/normal"
@@ -145,9 +144,7 @@ func (s *server) mailLink(ctx context.Context, user models.User, next string) er
 	if err != nil {
 		return err
 	}
-	options := client.StartWorkflowOptions{ID: workflows.MailWorkflowID(id), TaskQueue: workflows.TaskQueue, StaticSummary: "A sign-in link"}
-	_, err = s.Temporal.ExecuteWorkflow(ctx, options, workflows.MailWorkflow, id)
-	return err
+	return s.start(ctx, workflows.MailRun(id, "A sign-in link"))
 }
 
 // followLink signs a browser in with an operator's link. For a mailed one it only offers a button.

@@ -49,7 +49,7 @@ func (r reconciler) resumeKind(ctx context.Context, k kind) (workflows.Tally, er
 		if err != nil || len(page) == 0 {
 			return tally, err
 		}
-		after = page[len(page)-1].row
+		after = page[len(page)-1].row.String()
 		tally.Unfinished += len(page)
 		for _, suspect := range r.suspects(ctx, page) {
 			started, err := r.start(ctx, suspect)
@@ -68,7 +68,7 @@ func (r reconciler) resumeKind(ctx context.Context, k kind) (workflows.Tally, er
 func (r reconciler) suspects(ctx context.Context, page []run) []run {
 	ids := make([]string, len(page))
 	for i, needed := range page {
-		ids[i] = strconv.Quote(needed.id)
+		ids[i] = strconv.Quote(needed.ID)
 	}
 	found, err := r.engine.ListWorkflow(ctx, &workflowservice.ListWorkflowExecutionsRequest{
 		PageSize: 2 * pageSize, Query: "ExecutionStatus = 'Running' AND WorkflowId IN (" + strings.Join(ids, ",") + ")",
@@ -89,21 +89,21 @@ func (r reconciler) suspects(ctx context.Context, page []run) []run {
 	for _, execution := range listed {
 		running[execution.GetExecution().GetWorkflowId()] = true
 	}
-	return slices.DeleteFunc(slices.Clone(page), func(needed run) bool { return running[needed.id] })
+	return slices.DeleteFunc(slices.Clone(page), func(needed run) bool { return running[needed.ID] })
 }
 
 // start reports whether the run was gone. The engine refuses a second run with one ID, which is what decides.
 func (r reconciler) start(ctx context.Context, needed run) (bool, error) {
-	started, err := r.engine.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
-		ID: needed.id, TaskQueue: workflows.TaskQueue, StaticSummary: needed.summary, WorkflowExecutionErrorWhenAlreadyStarted: true,
-	}, needed.workflow, needed.args...)
+	options := needed.Options()
+	options.WorkflowExecutionErrorWhenAlreadyStarted = true
+	started, err := r.engine.ExecuteWorkflow(ctx, options, needed.Workflow, needed.Args...)
 	if _, running := errors.AsType[*serviceerror.WorkflowExecutionAlreadyStarted](err); running {
 		return false, nil
 	}
 	if err != nil {
 		return false, err
 	}
-	r.log.InfoContext(ctx, "resumed a workflow from the database", "workflow", needed.id)
+	r.log.InfoContext(ctx, "resumed a workflow from the database", "workflow", needed.ID)
 	if needed.request == uuid.Nil {
 		return true, nil
 	}

@@ -14,57 +14,33 @@ import (
 // That workflow must be harmless for a row that has been finished since it was read.
 var unfinished = []kind{
 	kindOf("requests", (*models.DB).UnfinishedRequests, func(r models.Request) run {
-		return run{
-			row: r.ID.String(), id: workflows.RequestWorkflowID(r.ID), workflow: workflows.RequestWorkflow,
-			args: []any{activities.Submission{ID: r.ID}}, summary: workflows.RequestSummary(r.Type, r.FolderName, r.Requester), request: r.ID,
-		}
+		return run{Run: workflows.RequestRun(r, activities.Submission{ID: r.ID}), row: r.ID, request: r.ID}
 	}),
 	kindOf("published datasets", (*models.DB).UnsettledPublications, func(r models.Request) run {
-		return run{
-			row: r.ID.String(), id: workflows.PublicationWorkflowID(r.ID), workflow: workflows.PublicationWorkflow,
-			args: []any{r.ID}, summary: workflows.PublicationSummary, request: r.ID,
-		}
+		return run{Run: workflows.PublicationRun(r.ID), row: r.ID, request: r.ID}
 	}),
 	kindOf("ORCID notifications", (*models.DB).UnfinishedORCIDNotifications, func(n models.ORCIDNotification) run {
-		return run{
-			row: n.ID.String(), id: workflows.ORCIDWorkflowID(n.ID), workflow: workflows.ORCIDWorkflow,
-			args: []any{n.ID}, summary: workflows.ORCIDSummary(n.ORCID, n.Title),
-		}
+		return run{Run: workflows.ORCIDRun(n.ID, n.ORCID, n.Title), row: n.ID}
 	}),
 	kindOf("queues of ORCID invitations", (*models.DB).RequestsWithQueuedInvitations, func(id uuid.UUID) run {
-		return run{
-			row: id.String(), id: workflows.InvitationsWorkflowID(id), workflow: workflows.InvitationsWorkflow,
-			args: []any{id}, summary: workflows.InvitationsSummary,
-		}
+		return run{Run: workflows.InvitationsRun(id), row: id}
 	}),
 	kindOf("mails", (*models.DB).UnfinishedMails, func(m models.Mail) run {
-		return run{
-			row: m.ID.String(), id: workflows.MailWorkflowID(m.ID), workflow: workflows.MailWorkflow,
-			args: []any{m.ID}, summary: "Mail that is waiting for the mail server",
-		}
+		return run{Run: workflows.WaitingMailRun(m.ID), row: m.ID}
 	}),
 	kindOf("software mentions", (*models.DB).UnfinishedMentions, func(m models.Mention) run {
-		return run{
-			row: m.ID.String(), id: workflows.MentionWorkflowID(m.ID), workflow: workflows.MentionWorkflow,
-			args: []any{m.ID}, summary: workflows.MentionSummary(m.Software),
-		}
+		return run{Run: workflows.MentionRun(m.ID, m.Software), row: m.ID}
 	}),
 	kindOf("COAR notifications", (*models.DB).UnfinishedReceived, func(n models.Received) run {
-		return run{
-			row: n.ID.String(), id: workflows.ReceivedWorkflowID(n.ID), workflow: workflows.ReceivedWorkflow,
-			args: []any{n.ID}, summary: workflows.ReceivedSummary(n.Pattern, n.Origin),
-		}
+		return run{Run: workflows.ReceivedRun(n), row: n.ID}
 	}),
 }
 
 // run is the workflow that one unfinished row needs.
 type run struct {
+	workflows.Run
 	// row is the key that the row's query orders by.
-	row string
-	// id is the workflow's ID, and workflow its type.
-	id, workflow string
-	args         []any
-	summary      string
+	row uuid.UUID
 	// request, if set, gets an event when the run has to be started again.
 	request uuid.UUID
 }

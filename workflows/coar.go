@@ -1,11 +1,7 @@
 package workflows
 
 import (
-	"fmt"
-	"strings"
-
 	"github.com/google/uuid"
-	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
 )
 
@@ -20,12 +16,6 @@ const (
 	// QueryWaitingFor returns, as a string, what a notification's workflow waits for.
 	QueryWaitingFor = "waiting-for"
 )
-
-func registerCOAR(r worker.WorkflowRegistry) {
-	register(r, MentionWorkflow, AnnounceMention)
-	register(r, MoreMentionWorkflow, AnnounceMoreMentions)
-	register(r, ReceivedWorkflow, ReceiveNotification)
-}
 
 // coarRun is one run of a notification's workflow. The database holds the notification's state,
 // and card is the last reading of it, so a new run picks it up at any point.
@@ -76,16 +66,4 @@ func (r *coarRun[Card]) show(ctx workflow.Context, waitingFor string) {
 		headline = "**Waiting for " + waitingFor + ".**"
 	}
 	workflow.SetCurrentDetails(ctx, headline+"\n\n"+r.describe(r.card))
-}
-
-// factTable writes the facts that have a value as a Markdown table.
-func factTable(facts ...[2]string) string {
-	var b strings.Builder
-	b.WriteString("| | |\n|---|---|\n")
-	for _, fact := range facts {
-		if fact[1] != "" {
-			fmt.Fprintf(&b, "| %s | %s |\n", fact[0], markdown(fact[1]))
-		}
-	}
-	return b.String()
 }

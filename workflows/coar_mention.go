@@ -13,9 +13,9 @@ import (
 // MentionWorkflowID returns the ID of a mention's workflow.
 func MentionWorkflowID(id uuid.UUID) string { return "mention-" + id.String() }
 
-// MentionSummary is the line that heads a mention in the web UI.
-func MentionSummary(software string) string {
-	return "Announce a mention of " + markdown(models.Clip(software, 90))
+// MentionRun starts the workflow of a mention of that software.
+func MentionRun(id uuid.UUID, software string) Run {
+	return Run{MentionWorkflowID(id), MentionWorkflow, "Announce a mention of " + markdown(models.Clip(software, 90)), []any{id}}
 }
 
 // AnnounceMention delivers one software mention and waits for the receiver's verdict.
@@ -49,8 +49,10 @@ func awaitVerdict(ctx workflow.Context, m *coarRun[activities.MentionCard]) erro
 }
 
 func describeMention(m activities.MentionCard) string {
-	details := factTable([2]string{"State", string(m.State)}, [2]string{"Reason", m.Reason}, [2]string{"Software", m.Software},
-		[2]string{"Relationship", m.Relationship}, [2]string{"Inbox", m.Inbox}, [2]string{"Request", m.Request.String()})
+	details := factTable([]fact{
+		{"State", string(m.State)}, {"Reason", m.Reason}, {"Software", m.Software},
+		{"Relationship", m.Relationship}, {"Inbox", m.Inbox}, {"Request", m.Request.String()},
+	})
 	switch m.State {
 	case models.MentionRejected, models.MentionUnprocessable, models.MentionFailed:
 		details += fmt.Sprintf("\nOnce the cause is mended, send it again: `POST /admin/mentions/%s/resend`\n", m.ID)
@@ -67,7 +69,7 @@ func (r *request) announceSoftware(ctx workflow.Context) error {
 	if len(batch) < activities.MentionBatch {
 		return handOverMentions(ctx, batch)
 	}
-	return handOver(ctx, "mentions-"+r.id.String(), "Start a workflow for each of many software mentions", MoreMentionWorkflow, r.id, uuid.Nil)
+	return handOver(ctx, Run{"mentions-" + r.id.String(), MoreMentionWorkflow, "Start a workflow for each of many software mentions", []any{r.id, uuid.Nil}})
 }
 
 // AnnounceMoreMentions hands over the mentions of a dataset that cites a great deal of software, a batch in each run.
@@ -84,7 +86,7 @@ func AnnounceMoreMentions(ctx workflow.Context, request, after uuid.UUID) error 
 
 func handOverMentions(ctx workflow.Context, batch []activities.MentionCard) error {
 	for _, m := range batch {
-		if err := handOver(ctx, MentionWorkflowID(m.ID), MentionSummary(m.Software), MentionWorkflow, m.ID); err != nil {
+		if err := handOver(ctx, MentionRun(m.ID, m.Software)); err != nil {
 			return err
 		}
 	}

@@ -13,9 +13,9 @@ import (
 // ReceivedWorkflowID returns the ID of the workflow of a notification in the COAR Notify inbox.
 func ReceivedWorkflowID(id uuid.UUID) string { return "received-" + id.String() }
 
-// ReceivedSummary is the line that heads a received notification in the web UI.
-func ReceivedSummary(pattern, origin string) string {
-	return pattern + " from " + markdown(models.Clip(origin, 80))
+// ReceivedRun starts the workflow of a notification in the COAR Notify inbox.
+func ReceivedRun(n models.Received) Run {
+	return Run{ReceivedWorkflowID(n.ID), ReceivedWorkflow, n.Pattern + " from " + markdown(models.Clip(n.Origin, 80)), []any{n.ID}}
 }
 
 // ReceiveNotification judges one notification in the COAR Notify inbox, waits for a curator if it
@@ -69,7 +69,7 @@ func passOnNews(ctx workflow.Context, n activities.ReceivedCard) error {
 		wake(ReceivedWorkflowID(*n.Withdraws))
 	}
 	for _, id := range n.Mails {
-		if err := handOver(ctx, MailWorkflowID(id), "Ask a curator to review a relationship", MailWorkflow, id); err != nil {
+		if err := handOver(ctx, MailRun(id, "Ask a curator to review a relationship")); err != nil {
 			return err
 		}
 	}
@@ -77,9 +77,11 @@ func passOnNews(ctx workflow.Context, n activities.ReceivedCard) error {
 }
 
 func describeReceived(n activities.ReceivedCard) string {
-	details := factTable([2]string{"Pattern", n.Pattern}, [2]string{"From", n.Origin}, [2]string{"Subject", n.Subject},
-		[2]string{"Object", n.Object}, [2]string{"State", string(n.State)}, [2]string{"Reason", n.Reason},
-		[2]string{"Landing page", string(n.Review)}, [2]string{"Reply", string(n.Reply)}, [2]string{"Reply's last error", n.ReplyError})
+	details := factTable([]fact{
+		{"Pattern", n.Pattern}, {"From", n.Origin}, {"Subject", n.Subject},
+		{"Object", n.Object}, {"State", string(n.State)}, {"Reason", n.Reason},
+		{"Landing page", string(n.Review)}, {"Reply", string(n.Reply)}, {"Reply's last error", n.ReplyError},
+	})
 	if n.Review == models.RelationPending {
 		details += "\n[Accept or reject it](" + n.ReviewPage + ")\n"
 	}

@@ -13,6 +13,14 @@ const MailWorkflow = "DeliverMail"
 // MailWorkflowID returns the ID of the workflow that delivers a mail.
 func MailWorkflowID(id uuid.UUID) string { return "mail-" + id.String() }
 
+// MailRun starts the workflow that delivers a stored mail.
+func MailRun(id uuid.UUID, summary string) Run {
+	return Run{MailWorkflowID(id), MailWorkflow, summary, []any{id}}
+}
+
+// WaitingMailRun is MailRun for a mail that its first try did not deliver.
+func WaitingMailRun(id uuid.UUID) Run { return MailRun(id, "Mail that is waiting for the mail server") }
+
 // DeliverMail tries one stored mail until a server takes it or rejects it for good.
 func DeliverMail(ctx workflow.Context, id uuid.UUID) (state models.MailState, err error) {
 	workflow.SetCurrentDetails(ctx, "Waiting for the mail server to take this mail. The pending activity shows its last answer.")
@@ -28,7 +36,7 @@ func sendOwedMail(ctx workflow.Context, request uuid.UUID) error {
 		return err
 	}
 	for _, id := range waiting {
-		if err := handOver(ctx, MailWorkflowID(id), "Mail that is waiting for the mail server", MailWorkflow, id); err != nil {
+		if err := handOver(ctx, WaitingMailRun(id)); err != nil {
 			return err
 		}
 	}

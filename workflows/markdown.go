@@ -1,6 +1,7 @@
 package workflows
 
 import (
+	"fmt"
 	"strings"
 	"unicode"
 )
@@ -16,6 +17,21 @@ func markdown(text string) string {
 			b.WriteByte('\\')
 		}
 		b.WriteRune(c)
+	}
+	return b.String()
+}
+
+// fact is a name and its value, which may be anyone's text.
+type fact struct{ name, value string }
+
+// factTable writes the facts that have a value as a Markdown table.
+func factTable(facts []fact) string {
+	var b strings.Builder
+	b.WriteString("| | |\n|---|---|\n")
+	for _, f := range facts {
+		if f.value != "" {
+			fmt.Fprintf(&b, "| %s | %s |\n", f.name, markdown(f.value))
+		}
 	}
 	return b.String()
 }

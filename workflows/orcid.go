@@ -3,13 +3,11 @@ package workflows
 import (
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/google/uuid"
 	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/temporal"
-	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
 
 	"github.com/pidflow/pidflow/activities"
@@ -28,14 +26,10 @@ const SignalORCIDChanged = "notification-changed"
 // ORCIDWorkflowID returns the ID of a notification's workflow.
 func ORCIDWorkflowID(id uuid.UUID) string { return "orcid-" + id.String() }
 
-// ORCIDSummary is the line that heads a notification in the web UI.
-func ORCIDSummary(orcid, title string) string {
-	return fmt.Sprintf("ORCID notification to %s: %s", orcid, markdown(models.Clip(title, 70)))
-}
-
-func registerORCID(r worker.WorkflowRegistry) {
-	register(r, ORCIDWorkflow, ORCIDNotification)
-	register(r, InvitationsWorkflow, InviteCreators)
+// ORCIDRun starts the workflow of a notification to that iD.
+func ORCIDRun(id uuid.UUID, orcid, title string) Run {
+	summary := fmt.Sprintf("ORCID notification to %s: %s", orcid, markdown(models.Clip(title, 70)))
+	return Run{ORCIDWorkflowID(id), ORCIDWorkflow, summary, []any{id}}
 }
 
 // ORCIDProgress is the live view of a notification: the answer to its query, and its result.
@@ -172,30 +166,19 @@ func (n *orcidRun) progress() ORCIDProgress {
 
 func (n *orcidRun) details() string {
 	c := n.card
-	var b strings.Builder
-	b.WriteString("| | |\n|---|---|\n")
-	row := func(name, value string) {
-		if value != "" {
-			fmt.Fprintf(&b, "| %s | %s |\n", name, markdown(value))
-		}
-	}
-	row("About", c.Title)
-	row("To", c.ORCID)
+	var from, putCode, due string
 	if c.Request != nil {
-		row("From", RequestWorkflowID(*c.Request))
+		from = RequestWorkflowID(*c.Request)
 	}
-	row("Stage", string(c.Stage))
 	if c.PutCode != 0 {
-		row("Put-code", fmt.Sprint(c.PutCode))
+		putCode = fmt.Sprint(c.PutCode)
 	}
-	row("Language", c.Language)
-	row("Answer", string(c.Answer))
-	row("Work", string(c.Work))
-	row("Last error", c.Error)
-	row("Waiting for", n.progress().WaitingFor)
-	row("Next", string(c.Next))
 	if c.Next != models.StepNone && c.Due != 0 {
-		row("Due", c.Due.Time().Format("2006-01-02 15:04 UTC"))
+		due = c.Due.Time().Format("2006-01-02 15:04 UTC")
 	}
-	return b.String()
+	return factTable([]fact{
+		{"About", c.Title}, {"To", c.ORCID}, {"From", from}, {"Stage", string(c.Stage)}, {"Put-code", putCode},
+		{"Language", c.Language}, {"Answer", string(c.Answer)}, {"Work", string(c.Work)}, {"Last error", c.Error},
+		{"Waiting for", n.progress().WaitingFor}, {"Next", string(c.Next)}, {"Due", due},
+	})
 }

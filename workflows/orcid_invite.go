@@ -13,8 +13,10 @@ import (
 // InvitationsWorkflowID returns the ID of the workflow that starts a request's invitations.
 func InvitationsWorkflowID(request uuid.UUID) string { return "orcid-creators-" + request.String() }
 
-// InvitationsSummary is the line that heads InviteCreators in the web UI.
-const InvitationsSummary = "Tell a dataset's creators through ORCID, a few at a time"
+// InvitationsRun starts the workflow that starts a request's invitations.
+func InvitationsRun(request uuid.UUID) Run {
+	return Run{InvitationsWorkflowID(request), InvitationsWorkflow, "Tell a dataset's creators through ORCID, a few at a time", []any{request}}
+}
 
 func (r *request) inviteCreators(ctx workflow.Context) error {
 	var creators int
@@ -22,7 +24,7 @@ func (r *request) inviteCreators(ctx workflow.Context) error {
 	if err != nil || creators == 0 {
 		return err
 	}
-	return handOver(ctx, InvitationsWorkflowID(r.id), InvitationsSummary, InvitationsWorkflow, r.id)
+	return handOver(ctx, InvitationsRun(r.id))
 }
 
 // InviteCreators gives each of a request's queued invitations its workflow, a few at a time, so that
@@ -60,7 +62,7 @@ func InviteCreators(ctx workflow.Context, request uuid.UUID) error {
 
 func startInvitations(ctx workflow.Context, batch activities.InvitationBatch) (started []uuid.UUID, err error) {
 	for _, invitee := range batch.Next {
-		if err := handOver(ctx, ORCIDWorkflowID(invitee.ID), ORCIDSummary(invitee.ORCID, batch.Title), ORCIDWorkflow, invitee.ID); err != nil {
+		if err := handOver(ctx, ORCIDRun(invitee.ID, invitee.ORCID, batch.Title)); err != nil {
 			return nil, err
 		}
 		started = append(started, invitee.ID)

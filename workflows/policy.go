@@ -3,7 +3,6 @@ package workflows
 import (
 	"time"
 
-	"go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
 )
@@ -37,6 +36,8 @@ var (
 	fileWork = ordinary(FilesTaskQueue, 30*24*time.Hour, 15*time.Second)
 	// delivering is for mail and notifications, which can wait out a long outage.
 	delivering = ordinary(DeliveriesTaskQueue, 10*time.Minute, 5*time.Minute)
+	// upkeep is for a pass over the database or the storage.
+	upkeep = ordinary(TaskQueue, time.Hour, time.Minute)
 )
 
 // locally returns the context for a local activity, which skips the task queue. A local activity's
@@ -55,25 +56,6 @@ func briefly(ctx workflow.Context, summary string) workflow.Context {
 	return workflow.WithLocalActivityOptions(ctx, workflow.LocalActivityOptions{
 		Summary: summary, ScheduleToCloseTimeout: 4 * time.Second, RetryPolicy: &temporal.RetryPolicy{MaximumAttempts: 1},
 	})
-}
-
-// handOver starts a workflow that outlives this one, and waits only until it has started.
-// One that already runs under that ID is left to it.
-func handOver(ctx workflow.Context, id, summary, name string, args ...any) error {
-	_, err := startChild(ctx, id, summary, name, args...)
-	return err
-}
-
-// startChild is handOver, and also reports whether the workflow is new.
-func startChild(ctx workflow.Context, id, summary, name string, args ...any) (bool, error) {
-	ctx = workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
-		WorkflowID: id, StaticSummary: summary, TaskQueue: TaskQueue, ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON,
-	})
-	err := workflow.ExecuteChildWorkflow(ctx, name, args...).GetChildWorkflowExecution().Get(ctx, nil)
-	if temporal.IsWorkflowExecutionAlreadyStartedError(err) {
-		return false, nil
-	}
-	return err == nil, err
 }
 
 // awaitUntil waits for a condition, at most until a moment, and reports whether the condition came true.

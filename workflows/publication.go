@@ -23,8 +23,10 @@ const publicationPrefix = "publication-"
 // PublicationWorkflowID returns the ID of the workflow that looks after a published request's dataset.
 func PublicationWorkflowID(id uuid.UUID) string { return publicationPrefix + id.String() }
 
-// PublicationSummary is the line that heads a published dataset's workflow in the web UI.
-const PublicationSummary = "Look after a published dataset"
+// PublicationRun starts the workflow that looks after a published request's dataset.
+func PublicationRun(id uuid.UUID) Run {
+	return Run{PublicationWorkflowID(id), PublicationWorkflow, "Look after a published dataset", []any{id}}
+}
 
 // MaintainPublication brings the storage, the registrar and ORCID into line with how a published dataset
 // should stand, verifies that, and waits out its embargo. Each duty runs beside the others, so that an outage
@@ -156,7 +158,7 @@ func (p *publication) updateWorks(ctx workflow.Context) error {
 	if err := p.localStep(ctx, "Look for ORCID works to correct", do.PlanWorkUpdates, p.id); err != nil {
 		return err
 	}
-	return handOver(ctx, InvitationsWorkflowID(p.id), InvitationsSummary, InvitationsWorkflow, p.id)
+	return handOver(ctx, InvitationsRun(p.id))
 }
 
 func (p *publication) awaitEmbargoEnd(ctx workflow.Context) error {
@@ -209,7 +211,7 @@ func (p *publication) verify(ctx workflow.Context) error {
 // wakePublication makes sure that a dataset's workflow runs, and knows what the database now says.
 func wakePublication(ctx workflow.Context, id uuid.UUID) error {
 	for {
-		started, err := startChild(ctx, PublicationWorkflowID(id), PublicationSummary, PublicationWorkflow, id)
+		started, err := startChild(ctx, PublicationRun(id))
 		if started || err != nil {
 			return err
 		}

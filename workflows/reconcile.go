@@ -1,11 +1,6 @@
 package workflows
 
-import (
-	"time"
-
-	"go.temporal.io/sdk/worker"
-	"go.temporal.io/sdk/workflow"
-)
+import "go.temporal.io/sdk/workflow"
 
 const (
 	// ReconcileWorkflow is the type name of Reconcile.
@@ -15,18 +10,11 @@ const (
 	ResumeActivity = "ResumeLostWork"
 )
 
-// upkeep is for a pass over the database or the storage.
-var upkeep = ordinary(TaskQueue, time.Hour, time.Minute)
-
 // Tally is what a reconciliation found of one kind of work.
 type Tally struct {
 	Kind       string `json:"kind"`
 	Unfinished int    `json:"unfinished"`
 	Resumed    int    `json:"resumed"`
-}
-
-func registerUpkeep(r worker.WorkflowRegistry) {
-	register(r, ReconcileWorkflow, Reconcile)
 }
 
 // Reconcile gives a new run to all unfinished work whose workflow was terminated or lost, then tidies the storage.

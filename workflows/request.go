@@ -19,6 +19,12 @@ func RequestWorkflowID(id uuid.UUID) string { return requestPrefix + id.String()
 
 const requestPrefix = "request-"
 
+// RequestRun starts a request's workflow. It reads only the request's ID, type, folder name and requester.
+func RequestRun(r models.Request, s activities.Submission) Run {
+	summary := fmt.Sprintf("%s for %s, requested by %s", r.Type, markdown(models.Clip(r.FolderName, 60)), markdown(models.Clip(r.Requester, 40)))
+	return Run{RequestWorkflowID(r.ID), RequestWorkflow, summary, []any{s}}
+}
+
 // PermanentIDRequest takes one folder from submission to an identifier, or back home.
 //
 // The stage in the database says what comes next, so a new run picks up a request at any point:

@@ -52,11 +52,6 @@ func WaitingFor(stage models.Stage, turn models.Turn) string {
 	return "pidflow"
 }
 
-// RequestSummary is the line that heads a request in the web UI.
-func RequestSummary(kind models.IdentifierType, folder, requester string) string {
-	return fmt.Sprintf("%s for %s, requested by %s", kind, markdown(models.Clip(folder, 60)), markdown(models.Clip(requester, 40)))
-}
-
 // searchNames are the keywords that curators filter by and add as columns.
 var searchNames = [...]string{"RequestStatus", "Stage", "IdentifierType", "Requester", "Folder", "Identifier"}
 

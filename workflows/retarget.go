@@ -24,6 +24,11 @@ type Move struct {
 	After uuid.UUID `json:"after,omitzero"`
 }
 
+// RetargetRun starts a move.
+func RetargetRun(move Move) Run {
+	return Run{RetargetWorkflowID, RetargetWorkflow, "Point every identifier at the site's present address", []any{move}}
+}
+
 // Retarget points every identifier at the site's present address. The database knows which have moved,
 // so running it again does only the rest. One that the registrar refuses is left to its dataset's own workflow.
 func Retarget(ctx workflow.Context, move Move) error {

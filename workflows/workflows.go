@@ -24,16 +24,19 @@ var do *activities.Activities
 
 // Register registers every workflow.
 func Register(r worker.WorkflowRegistry) {
-	register(r, RequestWorkflow, PermanentIDRequest)
-	register(r, MailWorkflow, DeliverMail)
-	register(r, PublicationWorkflow, MaintainPublication)
-	register(r, RetargetWorkflow, Retarget)
-	register(r, FixityWorkflow, AuditFixity)
-	registerORCID(r)
-	registerCOAR(r)
-	registerUpkeep(r)
-}
-
-func register(r worker.WorkflowRegistry, name string, fn any) {
-	r.RegisterWorkflowWithOptions(fn, workflow.RegisterOptions{Name: name})
+	for name, fn := range map[string]any{
+		RequestWorkflow:     PermanentIDRequest,
+		PublicationWorkflow: MaintainPublication,
+		MailWorkflow:        DeliverMail,
+		ORCIDWorkflow:       ORCIDNotification,
+		InvitationsWorkflow: InviteCreators,
+		MentionWorkflow:     AnnounceMention,
+		MoreMentionWorkflow: AnnounceMoreMentions,
+		ReceivedWorkflow:    ReceiveNotification,
+		RetargetWorkflow:    Retarget,
+		FixityWorkflow:      AuditFixity,
+		ReconcileWorkflow:   Reconcile,
+	} {
+		r.RegisterWorkflowWithOptions(fn, workflow.RegisterOptions{Name: name})
+	}
 }
