@@ -16,7 +16,7 @@ func followInChromium(t *testing.T, s *harness.Site) {
 	browser := browsertest.New(t)
 	userWithID(s, "di", iD(6))
 	r := s.Published("browsed", models.DOI, creators(iD(6), iD(7))...)
-	awaitInvitations(t, s, r, "both notifications", inStage(models.ORCIDSent, 2))
+	awaitInvitations(t, s, r, "both notifications", sent(2))
 
 	grant := func(works int) {
 		browsertest.ClickText(browser, t, "Grant permission")

@@ -93,8 +93,8 @@ func ended(s *harness.Site, history string, n notification) {
 	s.SaveHistory(history, workflows.ORCIDWorkflowID(n.ID))
 }
 
-func inStage(stage models.ORCIDStage, n int) func(listing) bool {
-	return func(l listing) bool { return l.Stages[stage] == n }
+func sent(n int) func(listing) bool {
+	return func(l listing) bool { return l.Stages[models.ORCIDSent] == n }
 }
 
 // outside is the stand-in for ORCID outside the server, behind a proxy that can spoil calls.
@@ -108,7 +108,7 @@ func startWithORCID(t *testing.T, settings ...string) (*harness.Site, *outside) 
 	o, ready := &outside{}, make(chan struct{})
 	o.Proxy = registrartest.NewProxy(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		<-ready
-		o.Box.ServeHTTP(w, r)
+		o.ServeHTTP(w, r)
 	}))
 	s := harness.Start(t, append([]string{
 		"PIDFLOW_ORCID_API_URL=" + o.URL(), "PIDFLOW_ORCID_SITE_URL=" + o.URL(),
@@ -122,7 +122,7 @@ func startWithORCID(t *testing.T, settings ...string) (*harness.Site, *outside) 
 	close(ready)
 	t.Cleanup(func() {
 		s.Kill()
-		require.NoError(t, o.Box.Close())
+		require.NoError(t, o.Close())
 	})
 	return s, o
 }

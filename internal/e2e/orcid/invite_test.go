@@ -27,7 +27,7 @@ func followThrough(t *testing.T, s *harness.Site, o *outside) {
 	eve := userWithID(s, "eve", id).In(t)
 	require.NoError(t, o.SetPerson(id, orcidbox.Person{Locale: "de"}))
 	first := s.Published("first", models.DOI, creators(id, "https://orcid.org/"+id)...)
-	awaitInvitations(t, s, first, "the notification", inStage(models.ORCIDSent, 1))
+	awaitInvitations(t, s, first, "the notification", sent(1))
 	require.Len(t, o.Notifications(id), 1)
 	assert.Equal(t, "Ihren neuen Datensatz", o.Notifications(id)[0].Subject)
 	assert.Equal(t, first.PermanentID, o.Notifications(id)[0].Items[0].ID.Value)
@@ -65,7 +65,7 @@ func followThrough(t *testing.T, s *harness.Site, o *outside) {
 
 	require.NoError(t, o.Revoke(id, clientID))
 	third := s.Published("third", models.DOI, creators(id)...)
-	l = awaitInvitations(t, s, third, "a new notification", inStage(models.ORCIDSent, 1))
+	l = awaitInvitations(t, s, third, "a new notification", sent(1))
 	_, err := s.DB().ORCIDGrant(t.Context(), "stand-in "+clientID, id)
 	require.ErrorIs(t, err, models.ErrNotFound)
 	eve.Post("/me/notifications/"+l.Notifications[0].ID.String()+"/archive", "").OK()
@@ -169,7 +169,7 @@ func TestFaultsLeaveOneNotificationAndOneWork(t *testing.T) {
 	})
 	harness.Eventually(t, "a send to be under way", func() bool { return len(o.Notifications(iD(34))) == 1 })
 	s.Restart()
-	awaitInvitations(t, s, r, "every notification", inStage(models.ORCIDSent, len(ids)))
+	awaitInvitations(t, s, r, "every notification", sent(len(ids)))
 
 	for _, id := range ids {
 		s.Anonymous.Get(o.answer(s, id, id, "authorize")).OK()
