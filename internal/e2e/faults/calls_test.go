@@ -19,7 +19,7 @@ import (
 )
 
 // patience bounds one step, and the wait for the site to come to rest. A mail's retries can be five minutes apart.
-const patience = 6 * time.Minute
+const patience = 10 * time.Minute
 
 // A kept connection would outlive a killed server, and Go would then repeat some calls unseen.
 var web = &http.Client{

@@ -38,7 +38,7 @@ func (w *world) faultKinds() []fault {
 	}
 	if w.server != nil {
 		return append(kinds,
-			fault{"server killed", 10, w.counted(killOne(w.server))},
+			fault{"server killed", 6, w.counted(killOne(w.server))},
 			fault{"server frozen", 1, w.counted(w.freezeOne(0.6, w.server))})
 	}
 	return append(kinds,

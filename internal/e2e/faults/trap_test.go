@@ -29,6 +29,8 @@ type trap struct {
 	// rule runs under mu.
 	rule func(point string) bool
 	held []caught
+	// heard is when any point was last reached.
+	heard time.Time
 	// stalling holds, for each process that is about to be frozen, the activities that were stopped before an effect.
 	stalling map[int][]caught
 	// stalled holds the points at which that has been done.
@@ -68,6 +70,7 @@ func (tr *trap) hear(conn net.Conn) {
 	pid, _ := strconv.Atoi(number)
 	tr.mu.Lock()
 	defer tr.mu.Unlock()
+	tr.heard = time.Now()
 	_, stalling := tr.stalling[pid]
 	switch {
 	case err == nil && tr.rule != nil && tr.rule(point):
@@ -132,9 +135,16 @@ func (tr *trap) hold(t *testing.T, pattern string, cause func()) {
 	harness.Eventually(t, "a crash point like "+pattern, func() bool { return tr.holding() > before })
 }
 
-// gathering is how long a process stands at a new point before it is killed. Other requests reach other
-// new points meanwhile, and one restart then serves them all.
-const gathering = 1500 * time.Millisecond
+// gather lets other requests reach other new points, for as long as the site is busy, so that one restart serves them all.
+func (tr *trap) gather(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, outage(1))
+	defer cancel()
+	await(ctx, func() bool {
+		tr.mu.Lock()
+		defer tr.mu.Unlock()
+		return time.Since(tr.heard) > outage(0.15)
+	})
+}
 
 // crashAtEachPoint kills a process at each point, the first time that any reaches it, up to a number of crashes.
 // The returned function ends that, and returns the points.
@@ -152,7 +162,7 @@ func (w *world) crashAtEachPoint(most int) (end func() []string) {
 	killer.Go(func() {
 		for crashes := 1; ctx.Err() == nil || w.trap.holding() > 0; crashes++ {
 			await(ctx, func() bool { return w.trap.holding() > 0 })
-			if pause(ctx, gathering); crashes == most {
+			if w.trap.gather(ctx); crashes == most {
 				w.trap.setRule(nil)
 			}
 			w.crash()
