@@ -20,7 +20,9 @@ func InvitationsRun(request uuid.UUID) Run {
 
 func (r *request) inviteCreators(ctx workflow.Context) error {
 	var creators int
-	err := workflow.ExecuteLocalActivity(locally(ctx, "Look for creators with an ORCID iD"), do.PlanInvitations, r.id).Get(ctx, &creators)
+	// A local activity would hold back the mint's reply until thousands of invitations were stored.
+	err := r.onFolder(ctx, r.card.Effort.QuickToRead, "Look for creators with an ORCID iD", do.PlanInvitations, &creators)
+	r.doing = ""
 	if err != nil || creators == 0 {
 		return err
 	}
