@@ -166,7 +166,8 @@ var errGivenUp = errors.New("an earlier step failed")
 
 // await returns when something is true, or the context ends.
 func await(ctx context.Context, happened func() bool) {
-	for !happened() && pause(ctx, 50*time.Millisecond) {
+	for !happened() && ctx.Err() == nil {
+		pause(ctx, 50*time.Millisecond)
 	}
 }
 
