@@ -8,15 +8,11 @@ import (
 	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
 
-	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/internal/orcid/orcidapi"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/workflows"
 )
-
-// ORCIDConfig is what the ORCID routes need: the same service that the activities call.
-type ORCIDConfig = activities.ORCIDConfig
 
 // ORCIDCallbackPath is where ORCID sends a person back to.
 const ORCIDCallbackPath = "/orcid/callback"

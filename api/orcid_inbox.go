@@ -146,8 +146,8 @@ func (s *server) putInboxSettings(c echo.Context) error {
 
 // chooseFrequency stores a user's choice, which also holds for the notifications that wait to be mailed.
 func (s *server) chooseFrequency(ctx context.Context, user models.User, frequency models.Frequency) error {
-	if !slices.Contains(models.Frequencies, frequency) {
-		return problem.New("email", "%q is not one of %q", models.Clip(string(frequency), 40), models.Frequencies)
+	if !slices.Contains(models.Frequencies(), frequency) {
+		return problem.New("email", "%q is not one of %q", models.Clip(string(frequency), 40), models.Frequencies())
 	}
 	if err := s.DB.SetDigestFrequency(ctx, user.Name, frequency); err != nil {
 		return err

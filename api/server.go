@@ -13,6 +13,7 @@ import (
 	"github.com/labstack/echo/v4/middleware"
 	"go.temporal.io/sdk/client"
 
+	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/internal/folders"
 	"github.com/pidflow/pidflow/internal/registrar"
 	"github.com/pidflow/pidflow/internal/site"
@@ -38,7 +39,7 @@ type Config struct {
 	Monitor *Monitor
 
 	SignIn SignInConfig
-	ORCID  ORCIDConfig
+	ORCID  activities.ORCIDConfig
 	COAR   COARConfig
 }
 

@@ -22,7 +22,7 @@ func (Peer) TableName() string { return "coar_peers" }
 
 // AddPeer registers a peer and returns its token. An ID that is taken gives ErrDuplicate.
 func (db *DB) AddPeer(ctx context.Context, id, inbox string) (string, error) {
-	token := NewSecret()
+	token := newSecret()
 	peer := Peer{ID: strings.TrimRight(id, "/"), Inbox: inbox, TokenHash: HashSecret(token), Created: Now()}
 	_, err := db.exec(ctx, func(q *gorm.DB) *gorm.DB { return q.Create(&peer) })
 	return token, err

@@ -21,7 +21,7 @@ func (ORCIDClient) TableName() string { return "orcid_clients" }
 
 // AddORCIDClient registers a client, and returns its ID and secret.
 func (db *DB) AddORCIDClient(ctx context.Context, name string) (id, secret string, err error) {
-	id, secret = "APP-"+rand.Text()[:16], NewSecret()
+	id, secret = "APP-"+rand.Text()[:16], newSecret()
 	_, err = db.exec(ctx, func(q *gorm.DB) *gorm.DB {
 		return q.Create(&ORCIDClient{ID: id, Name: name, SecretHash: HashSecret(secret), Created: Now()})
 	})
@@ -46,7 +46,7 @@ func (db *DB) CheckORCIDClient(ctx context.Context, id, secret string) error {
 
 // IssueORCIDToken makes an access token for a client.
 func (db *DB) IssueORCIDToken(ctx context.Context, client string) (string, error) {
-	token := NewSecret()
+	token := newSecret()
 	_, err := db.exec(ctx, func(q *gorm.DB) *gorm.DB {
 		return q.Exec("INSERT INTO orcid_tokens (hash, client_id) VALUES (?, ?)", HashSecret(token), client)
 	})
@@ -135,7 +135,7 @@ const (
 )
 
 // Frequencies lists the choices.
-var Frequencies = []Frequency{AtOnce, Daily, Weekly, Never}
+func Frequencies() []Frequency { return []Frequency{AtOnce, Daily, Weekly, Never} }
 
 type orcidDigest struct {
 	UserName  string `gorm:"primaryKey"`

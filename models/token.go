@@ -41,8 +41,8 @@ type Token struct {
 // ID names a token in lists, and is of no use for signing in.
 func (t Token) ID() string { return t.Hash[:12] }
 
-// NewSecret returns an unguessable value that is safe in a URL, a header and a shell.
-func NewSecret() string { return "pf_" + rand.Text() }
+// newSecret returns an unguessable value that is safe in a URL, a header and a shell.
+func newSecret() string { return "pf_" + rand.Text() }
 
 // HashSecret is how a secret is stored. Secrets are random, so a fast hash is enough.
 func HashSecret(secret string) string {
@@ -52,7 +52,7 @@ func HashSecret(secret string) string {
 
 // IssueToken makes a token for a user and returns its secret. A lifetime of zero has no end.
 func (db *DB) IssueToken(ctx context.Context, kind TokenKind, user string, lifetime time.Duration) (string, error) {
-	secret := NewSecret()
+	secret := newSecret()
 	token := Token{Hash: HashSecret(secret), Kind: kind, UserName: user, Created: Now()}
 	if lifetime != 0 {
 		token.Expires = token.Created.Add(lifetime)

@@ -43,7 +43,7 @@ func assertWhole(t *testing.T, d *Disk, l Location, want Survey) {
 // crashAt runs a move that dies at a point. No deferred call in Move changes the disk, so a panic
 // leaves what a kill would.
 func crashAt(t *testing.T, d *Disk, point string, from, to Location) {
-	dying := *d
+	dying := &Disk{root: d.root, apart: d.apart}
 	dying.reached = func(p string) {
 		if p == point {
 			panic(p)
