@@ -56,7 +56,8 @@ func serverConfig(files stores, p ports) *config.Config {
 	}
 	frontend := p.address(primitives.FrontendService)
 	return &config.Config{
-		Global: config.Global{Membership: config.Membership{BroadcastAddress: loopback}},
+		// Nothing joins, but the services get twice this time to start. Without it they get 15 seconds, too few on a busy machine.
+		Global: config.Global{Membership: config.Membership{BroadcastAddress: loopback, MaxJoinDuration: readyTimeout}},
 		Persistence: config.Persistence{
 			DefaultStore:     files.workflows.name,
 			VisibilityStore:  files.visibility.name,
