@@ -143,3 +143,10 @@ func TestNothingIsOverwritten(t *testing.T) {
 	_, err = backup.Write(t.Context(), site, filepath.Join(site.Dir, "storage", "site.tar"))
 	assert.ErrorContains(t, err, "inside the data folder")
 }
+
+func TestARestoreThatWasCutShortIsNamed(t *testing.T) {
+	dir := t.TempDir()
+	put(t, dir, ".pidflow-restoring/secret.key", "the key")
+	_, err := backup.Restore(t.Context(), bytes.NewReader(nil), dir)
+	assert.ErrorContains(t, err, "cut short; once none runs, empty the folder")
+}

@@ -40,6 +40,9 @@ func Restore(ctx context.Context, backup io.Reader, dir string) (report Report, 
 	if err != nil {
 		return report, err
 	}
+	if slices.ContainsFunc(present, func(e fs.DirEntry) bool { return e.Name() == unpacking }) {
+		return report, fmt.Errorf("%s holds %s, from a restore that is running or was cut short; once none runs, empty the folder and try again", dir, unpacking)
+	}
 	if slices.ContainsFunc(present, func(e fs.DirEntry) bool { return e.Name() != "lost+found" }) {
 		return report, ErrNotEmpty
 	}
