@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"path"
+	"strings"
 
 	"github.com/google/uuid"
 
@@ -44,7 +45,7 @@ func place(ctx context.Context, s *folders.Service, r request) (p plan, err erro
 		}
 		p.path = item.Path
 	}
-	switch area := areaOf(s.DataStore, p.path); {
+	switch area := areaOf(s.DataStore, p.path, r.requester.Name); {
 	case done || area == models.Curated:
 		p.complete(area)
 	case area == models.Staging:
@@ -58,11 +59,16 @@ func place(ctx context.Context, s *folders.Service, r request) (p plan, err erro
 }
 
 // areaOf goes by the settings or, failing that, by the names that CyVerse gives the two directories.
-func areaOf(store *datainfo.Store, at string) models.Area {
+// In the requester's own home those names mean nothing.
+func areaOf(store *datainfo.Store, at, requester string) models.Area {
 	switch parent := path.Dir(at); {
 	case store != nil && parent == store.Staging:
 		return models.Staging
-	case store != nil && datainfo.Within(parent, store.Curated), path.Base(parent) == "curated":
+	case store != nil && datainfo.Within(parent, store.Curated):
+		return models.Curated
+	case strings.Contains(at, "/home/"+requester+"/"):
+		return models.Home
+	case path.Base(parent) == "curated":
 		return models.Curated
 	case path.Base(parent) == "staging":
 		return models.Staging
