@@ -68,7 +68,7 @@ func (s *server) draftFor(c echo.Context, f models.Folder) (d draft, err error) 
 
 func (d draft) metadata() (folders.Metadata, error) {
 	avus, err := folders.DecodeAVUs(d.AVUs)
-	return folders.Metadata{AVUs: avus, Own: d.request.PermanentID()}, err
+	return folders.Whole(avus, d.request.PermanentID()), err
 }
 
 func (s *server) saveDraft(c echo.Context, f models.Folder, avus []datacite.AVU) error {

@@ -146,6 +146,11 @@ func ParseMetadata(name string, source io.Reader, publisher string, limits metad
 	return Metadata{AVUs: parsed.AVUs, Notes: parsed.Notes, wholeAVUs: parsed.IsAVUs()}, nil
 }
 
+// Whole returns AVUs as a document that says everything: what it lacks was left out on purpose.
+func Whole(avus []datacite.AVU, own string) Metadata {
+	return Metadata{AVUs: avus, Own: own, wholeAVUs: true}
+}
+
 // Over returns a parsed document's AVUs in place of the current ones. A format that has no place
 // for AVUs beyond DataCite's leaves those as they are.
 func (m Metadata) Over(current []datacite.AVU) []datacite.AVU {

@@ -63,6 +63,18 @@ func (v visitor) postFrom(origin, path string, fields ...string) harness.Reply {
 		"Accept", acceptPages, "Cookie", v.cookie, "Content-Type", "application/x-www-form-urlencoded", "Sec-Fetch-Site", origin)
 }
 
+// upload sends a form that holds one file.
+func (v visitor) upload(t *testing.T, path, name, content string, headers ...string) harness.Reply {
+	t.Helper()
+	var body bytes.Buffer
+	parts := multipart.NewWriter(&body)
+	file, err := parts.CreateFormFile("file", name)
+	require.NoError(t, err)
+	fmt.Fprint(file, content)
+	require.NoError(t, parts.Close())
+	return v.Do(http.MethodPost, path, body.String(), append(headers, "Accept", acceptPages, "Cookie", v.cookie, "Content-Type", parts.FormDataContentType())...)
+}
+
 func cookieOf(reply harness.Reply) string {
 	cookie, _, _ := strings.Cut(reply.Header.Get("Set-Cookie"), ";")
 	return cookie
@@ -83,7 +95,7 @@ func TestForms(t *testing.T) {
 	for name, test := range map[string]func(*testing.T, scene){
 		"signing in": signingIn, "other sites": otherSites, "other users": otherUsers, "hostile text": hostileText,
 		"reviewing": reviewing, "the queue": theQueue, "the metadata form": metadataForm, "submitting": submitting,
-		"a taken name": takenName, "deliveries": deliveries, "a failed mint": failedMint,
+		"a taken name": takenName, "deliveries": deliveries, "a failed mint": failedMint, "importing a correction": importedCorrection,
 	} {
 		t.Run(name, func(t *testing.T) {
 			nobody := visitor{Caller: site.Anonymous.In(t)}
@@ -284,17 +296,8 @@ func metadataForm(t *testing.T, s scene) {
 	answers(t, s.ada.get(saved.Header.Get("Location")), http.StatusOK, `"Member 2998"`, `id="creator-3002"`)
 	answers(t, s.ada.post(form, "version:was", was, "version", "mine"), http.StatusConflict, `value="mine"`, "Someone else changed this")
 
-	upload := func(name, content string) harness.Reply {
-		var body bytes.Buffer
-		parts := multipart.NewWriter(&body)
-		file, err := parts.CreateFormFile("file", name)
-		require.NoError(t, err)
-		fmt.Fprint(file, content)
-		require.NoError(t, parts.Close())
-		return s.ada.Do(http.MethodPost, form, body.String(), "Cookie", s.ada.cookie, "Content-Type", parts.FormDataContentType())
-	}
-	answers(t, upload("metadata.xlsx", "PK\x03\x04"), http.StatusBadRequest, "save the sheet as CSV", `"Member 1"`)
-	answers(t, upload("CITATION.cff", "cff-version: 1.2.0\ntitle: Imported title\nauthors:\n  - name: A group\nshoe-size: 38\n"),
+	answers(t, s.ada.upload(t, form, "metadata.xlsx", "PK\x03\x04"), http.StatusBadRequest, "save the sheet as CSV", `"Member 1"`)
+	answers(t, s.ada.upload(t, form, "CITATION.cff", "cff-version: 1.2.0\ntitle: Imported title\nauthors:\n  - name: A group\nshoe-size: 38\n"),
 		http.StatusOK, `value="Imported title"`, "shoe-size", "does not show depth")
 }
 
@@ -344,4 +347,35 @@ func failedMint(t *testing.T, s scene) {
 	answers(t, s.ada.get(request), http.StatusOK, "Mint failed", "Cancel this request")
 	require.NoError(t, os.Remove(s.OnDisk("/curated/in-the-way")))
 	answers(t, s.grace.get(mint(page).Header.Get("Location")), http.StatusOK, "The identifier is minted", "10.5072/")
+}
+
+func importedCorrection(t *testing.T, s scene) {
+	r := s.Ada.Staged("misprinted", models.DOI, harness.AVU("door_code", "open sesame"))
+	folder, request, review := pagesOf(r)
+	form := folder + "/correction"
+	const cff = "cff-version: 1.2.0\ntitle: Put <right>\nauthors:\n  - name: A group\nshoe-size: 38\n"
+	published := func() string { return s.nobody.Get(harness.InFolder(r.Folder.ID, "/metadata")).OK().Body }
+	assert.GreaterOrEqual(t, s.ada.upload(t, form, "CITATION.cff", cff).Status, http.StatusBadRequest, "it is not published yet")
+	s.Grace.Mint(r.ID).OK()
+	s.Grace.AwaitStage(r.ID, models.Archived)
+	before := published()
+
+	answers(t, s.ada.get(form), http.StatusOK, `action="`+form+`" enctype="multipart/form-data"`)
+	answers(t, s.nobody.upload(t, form, "CITATION.cff", cff), http.StatusUnauthorized)
+	answers(t, s.bob.upload(t, form, "CITATION.cff", cff), http.StatusForbidden)
+	answers(t, s.ada.upload(t, form, "CITATION.cff", cff, "Sec-Fetch-Site", "cross-site"), http.StatusForbidden)
+	answers(t, s.ada.upload(t, form, "", ""), http.StatusBadRequest, "choose a metadata file")
+	answers(t, s.ada.upload(t, form, "metadata.xlsx", "PK\x03\x04"), http.StatusBadRequest, "save the sheet as CSV", `value="Heights of misprinted"`)
+	answers(t, s.ada.upload(t, form, "CITATION.cff", cff), http.StatusOK, `value="Put <right>"`, "shoe-size", "does not show door_code", "Now propose it")
+	answers(t, s.ada.get(form), http.StatusOK, `value="Put <right>"`)
+	answers(t, s.grace.get(form), http.StatusOK, `value="Heights of misprinted"`)
+
+	// Only a file of AVUs can take away what DataCite has no place for.
+	page := s.ada.upload(t, form, "avus.json", harness.Metadata("Put right")).OK()
+	assert.NotContains(t, page.Body, "door_code")
+	answers(t, s.ada.post(request, "do", "propose", "key", field(t, page, "key")), http.StatusSeeOther)
+	assert.Equal(t, before, published())
+	answers(t, s.grace.post(review, "do", "approve", "correction", field(t, s.grace.get(review), "correction")), http.StatusSeeOther)
+	assert.Contains(t, published(), "Put right")
+	assert.NotContains(t, published(), "open sesame")
 }
