@@ -6,6 +6,7 @@ import (
 	"mime"
 	"net/http"
 	"path"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -108,7 +109,7 @@ func (s *server) serveFile(c echo.Context, f models.Folder, name string) error {
 	ctx := c.Request().Context()
 	file, err := s.Folders.Store.Open(ctx, s.Folders.Locate(ctx, f), name)
 	if err != nil {
-		return folders.Explain(err, name)
+		return folders.ExplainFile(err, name)
 	}
 	defer file.Close()
 	info, err := file.Stat()
@@ -133,6 +134,9 @@ func (s *server) putFile(c echo.Context) error {
 		return err
 	}
 	r := c.Request()
+	if err := plainBody(r.Header); err != nil {
+		return err
+	}
 	in := folders.Incoming{Path: pathAfter(c), Body: r.Body, Size: r.ContentLength, SHA256: c.QueryParam("sha256")}
 	stored, err := s.Folders.Put(r.Context(), caller(c), f, in)
 	if err != nil {
@@ -140,6 +144,20 @@ func (s *server) putFile(c echo.Context) error {
 	}
 	s.noteChange(r.Context(), stored.Change)
 	return c.JSON(http.StatusOK, fileObject{Path: in.Path, Kind: manifest.KindFile, Size: stored.Size, SHA256: stored.SHA256, DateModified: stored.Folder.Modified})
+}
+
+// plainBody refuses a body that says it is not the file itself. Stored as it came, it would replace the file with something else.
+func plainBody(header http.Header) error {
+	media, _, _ := mime.ParseMediaType(header.Get(echo.HeaderContentType))
+	switch encoding := header.Get(echo.HeaderContentEncoding); {
+	case header.Get("Content-Range") != "":
+		return problem.New("Content-Range", "an upload cannot be resumed or sent in parts, and nothing was stored; send the whole file without this header")
+	case encoding != "" && !strings.EqualFold(encoding, "identity"):
+		return problem.New(echo.HeaderContentEncoding, "a body is never unpacked, and nothing was stored; send the file as it is, without this header")
+	case media == echo.MIMEMultipartForm:
+		return problem.New(echo.HeaderContentType, "the body is a form, and nothing was stored; send the file itself, as curl does with -T FILE")
+	}
+	return nil
 }
 
 type deletedFile struct {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 
 	"github.com/google/uuid"
 
@@ -171,6 +172,15 @@ func Explain(err error, path string) error {
 		return problem.Refuse(problem.StorageFull, "The server's disk is full, and nothing was changed. Tell its operator, then try again.")
 	}
 	return err
+}
+
+// ExplainFile is Explain for a call on one file, which may have come by rsync with modes that shut the server out.
+func ExplainFile(err error, path string) error {
+	if errors.Is(err, fs.ErrPermission) {
+		return problem.Refuse(problem.Conflict, "The site's own account has no permission for %q, or for a directory above it. "+
+			"Change the permissions where the file is stored, or ask the site's operator to.", path).With(problem.Context{Path: path})
+	}
+	return Explain(err, path)
 }
 
 // Stat describes a folder's top directory.

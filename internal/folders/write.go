@@ -88,7 +88,7 @@ func (s *Service) Put(ctx context.Context, user models.User, f models.Folder, in
 			f.Files++
 		}
 		f.Bytes = max(f.Bytes-max(replaced, 0), 0) + upload.Size()
-		return Explain(err, in.Path)
+		return ExplainFile(err, in.Path)
 	})
 	return Stored{Change: change, Size: upload.Size(), SHA256: upload.SHA256()}, err
 }
@@ -153,6 +153,6 @@ func (s *Service) Remove(ctx context.Context, user models.User, f models.Folder,
 	return s.write(ctx, user, f, func(_ *models.DB, f *models.Folder) error {
 		size, err := s.Store.Remove(ctx, Location(*f), path)
 		f.Files, f.Bytes = max(f.Files-1, 0), max(f.Bytes-size, 0)
-		return Explain(err, path)
+		return ExplainFile(err, path)
 	})
 }

@@ -43,6 +43,10 @@ func files(t *testing.T, s scene) {
 	assert.Equal(t, "234", s.ada.Get(InFolder(f.ID, "/files/raw/a.txt"), "Range", "bytes=2-4").Body)
 
 	s.ada.Put(InFolder(f.ID, "/files/raw/a.txt")+"?sha256=00", "spoiled").Refused(http.StatusBadRequest, problem.IllegalArgument)
+	for header, value := range map[string]string{"Content-Range": "bytes 3-9/10", "Content-Encoding": "gzip", "Content-Type": "multipart/form-data; boundary=x"} {
+		refusal := s.ada.Put(InFolder(f.ID, "/files/raw/a.txt"), "spoiled", header, value).Refused(http.StatusBadRequest, problem.IllegalArgument)
+		assert.Contains(t, refusal.Reason, header)
+	}
 	assert.Equal(t, "0123456789", s.ada.Get(InFolder(f.ID, "/files/raw/a.txt")).Body)
 	s.ada.Do(http.MethodDelete, InFolder(f.ID, "/files/empty"), "").OK()
 	s.ada.Get(InFolder(f.ID, "/files/empty")).Refused(http.StatusNotFound, problem.DoesNotExist)
