@@ -76,3 +76,12 @@ where: https://data.example.org
 when: 20231114
 `, info)
 }
+
+func FuzzParse(f *testing.F) {
+	f.Add("ARK:99999/fk4-ab c./data/a.csv")
+	f.Fuzz(func(t *testing.T, text string) {
+		name, suffix := ark.Parse(text)
+		require.Regexp(t, `^ark:/[^/A-Z -]*/[^/A-Z -]*$`, name)
+		require.Contains(t, text, suffix)
+	})
+}

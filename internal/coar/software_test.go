@@ -1,6 +1,7 @@
 package coar
 
 import (
+	"net/url"
 	"strings"
 	"testing"
 
@@ -131,4 +132,19 @@ func TestRelationship(t *testing.T) {
 		_, err := Relationship(name)
 		assert.ErrorContains(t, err, "must be one of Cites")
 	}
+}
+
+func FuzzParseSoftware(f *testing.F) {
+	f.Add("git+https://ada:secret@www.GitHub.com/example/tides.git/tree/main?x#y")
+	f.Add("https://archive.softwareheritage.org/" + dirID + ";origin=" + tides)
+	f.Fuzz(func(t *testing.T, text string) {
+		software, err := ParseSoftware(text)
+		if err != nil {
+			return
+		}
+		require.NotEmpty(t, software.Key())
+		origin, err := url.Parse(software.Origin)
+		require.NoError(t, err)
+		require.Nil(t, origin.User)
+	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/pidflow/pidflow/internal/datacite"
+	"github.com/pidflow/pidflow/internal/problem"
 )
 
 func avu(attr, value string, children ...datacite.AVU) datacite.AVU {
@@ -135,4 +136,36 @@ func TestAFormCutShortIsRefused(t *testing.T) {
 	posted.Del("creator.affiliation")
 	_, err := Read(posted, nil, sample())
 	assert.ErrorContains(t, err, "creator.affiliation: the form did not arrive whole")
+}
+
+// FuzzForm holds that an untouched form changes nothing, and that no form reaches an AVU that it does not show.
+func FuzzForm(f *testing.F) {
+	f.Add(sent(New(sample(), "Site", nil)).Encode(), "creator=25&add=title", "creator", "Affiliation", "Two\r\nlines")
+	f.Add("version:was=/&version=2&remove=x&up=x", "", "rights", "rightsURI", "creator[2].affiliation[1]")
+	f.Fuzz(func(t *testing.T, body, rawQuery, attr, child, value string) {
+		stored := func() []datacite.AVU { return append(sample(), avu(attr, value, avu(child, value))) }
+		_, changed := apply(t, sent(onlyStored(New(stored(), "Site", nil))), stored(), "")
+		require.False(t, changed)
+
+		query, _ := url.ParseQuery(rawQuery)
+		New(stored(), "Site", query).Mark(problem.New(value, "wrong"), nil)
+		posted, _ := url.ParseQuery(body)
+		given := stored()
+		form, err := Read(posted, query, given)
+		if err != nil {
+			require.ErrorAs(t, err, new(problem.List))
+			return
+		}
+		avus, _, _ := form.Apply(given, posted.Get("up"))
+		require.Equal(t, stored(), given)
+		require.Contains(t, avus, datacite.AVU{Attr: "depth", Value: "10", Unit: "cm"})
+	})
+}
+
+// onlyStored drops the rows that a form offers for what the record lacks.
+func onlyStored(form Form) Form {
+	for i := range form.Sections {
+		form.Sections[i].Rows = slices.DeleteFunc(form.Sections[i].Rows, func(r Row) bool { return r.Key == "" })
+	}
+	return form
 }

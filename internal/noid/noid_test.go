@@ -64,3 +64,19 @@ func TestParseShoulder(t *testing.T) {
 		assert.ErrorContains(t, err, strconv.Quote(text)+" is not a shoulder")
 	}
 }
+
+func FuzzParseShoulder(f *testing.F) {
+	f.Add("https://doi.org/10.5072/fk2-")
+	f.Add(" ARK:99999/fk-4.")
+	f.Fuzz(func(t *testing.T, text string) {
+		shoulder, err := ParseShoulder(text)
+		if err != nil {
+			return
+		}
+		again, err := ParseShoulder(string(shoulder))
+		require.NoError(t, err)
+		require.Equal(t, shoulder, again)
+		name := shoulder.Name(uuid.Nil, 0)
+		require.True(t, shoulder.IsDOI() || ARKChecks(name), name)
+	})
+}

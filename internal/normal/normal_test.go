@@ -186,3 +186,13 @@ func FuzzSpellings(f *testing.F) {
 		}
 	})
 }
+
+func FuzzIdentifier(f *testing.F) {
+	f.Add("(https://doi.org/10.5072%2Ffk2abc?x).")
+	f.Add("n2t.net/ARK:99999/fk4-abc")
+	f.Fuzz(func(t *testing.T, s string) {
+		if name, err := Identifier(s); err == nil {
+			require.Regexp(t, `^(10\.[0-9.]+|ark:/[0-9a-z]+)/[!-~]+$`, name)
+		}
+	})
+}

@@ -1,6 +1,7 @@
 package readme_test
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 
@@ -68,4 +69,23 @@ func TestChoose(t *testing.T) {
 	assert.Equal(t, "readme.md", readme.Choose([]string{"README.pdf", "README.txt", "README_old.md", "readme.md"}))
 	assert.Equal(t, "00_Read me.TXT", readme.Choose([]string{"._README.md", "00_Read me.TXT", "spreadme.txt"}))
 	assert.Empty(t, readme.Choose([]string{"README.docx", "data.csv"}))
+}
+
+var (
+	anyTag   = regexp.MustCompile(`<[^>]*>?`)
+	inertTag = regexp.MustCompile(`^</?(p|h[3-6]|hr|br|pre|code|em|strong|del|blockquote|[ou]l|li|a|table|thead|tbody|t[rhd])` +
+		`( (class|align|start)="[^"<]*"| rel="nofollow ugc" href="((?i:https?)://[^"<]*|/files/a)")*>$`)
+)
+
+func FuzzRender(f *testing.F) {
+	f.Add("# A\n<b>x</b> [a](data/a%20b.csv) ![i](https://example.org/i \"t\") <a@b.org> www.example.org\n\n<script>\n</script>\n")
+	f.Add("a|b\n-:|-\n~~1~~|`2`\n\n3. *x*\n> [r]\n\n```go\nx\n```\n[r]: javascript:alert(1)\n")
+	f.Add("\xff\xfe<\x00b\x00>\x00")
+	f.Fuzz(func(t *testing.T, content string) {
+		for _, name := range []string{"README.md", "README.txt"} {
+			for _, tag := range anyTag.FindAllString(string(render(t, name, content).HTML), -1) {
+				require.Regexp(t, inertTag, tag)
+			}
+		}
+	})
 }
