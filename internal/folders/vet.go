@@ -40,29 +40,40 @@ func (s *Service) Vet(ctx context.Context, user models.User, kind models.Identif
 	if err != nil {
 		return f, nil, err
 	}
-	v := verdict{about: problem.Context{FolderID: id.String()}}
+	record, err := s.judge(ctx, kind, f)
+	if _, refused := problem.AsRefusal(err); refused {
+		// Another submission may have got in meanwhile. The folder then looks missing, or its own name taken.
+		if _, again := s.submittable(ctx, user, id); again != nil {
+			err = again
+		}
+	}
+	return f, record, err
+}
+
+func (s *Service) judge(ctx context.Context, kind models.IdentifierType, f models.Folder) (*datacite.Record, error) {
+	v := verdict{about: problem.Context{FolderID: f.ID.String()}}
 	hasFile, err := s.Store.HasFile(ctx, Location(f))
 	if err != nil {
-		return f, nil, Explain(err, Location(f).Path())
+		return nil, Explain(err, Location(f).Path())
 	}
 	if !hasFile {
 		v.add(problem.BadOrMissingField, problem.New("folder", "it holds no files; upload at least one"))
 	}
 	if v.about.Path, err = s.takenBy(ctx, f); err != nil {
-		return f, nil, err
+		return nil, err
 	}
 	if v.about.Path != "" {
 		v.add(problem.Exists, NameTaken(v.about.Path))
 	}
 	described, err := s.Metadata(ctx, f)
 	if err != nil {
-		return f, nil, err
+		return nil, err
 	}
 	record := v.addMetadata(described)
 	if kind != models.DOI && kind != models.ARK {
 		v.add(problem.IllegalArgument, problem.New("type", "%q is not a request type; write DOI or ARK, in capitals", models.Clip(string(kind), 40)))
 	}
-	return f, record, v.err()
+	return record, v.err()
 }
 
 func (v *verdict) addMetadata(m Metadata) *datacite.Record {
