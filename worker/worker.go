@@ -21,12 +21,14 @@ const (
 	// grace is how long a stopping worker waits for its activities. Any that it cuts short are run again.
 	grace = 3 * time.Second
 	// cachedRuns bounds memory. A run that is not cached is replayed when something happens to it.
-	cachedRuns = 500
+	cachedRuns = 128
 )
+
+// The process's first worker fixes the size of the cache, and the embedded engine starts workers of its own.
+func init() { sdk.SetStickyWorkflowCacheSize(cachedRuns) }
 
 // Start polls the task queues until the returned function is called, and sets up the schedules.
 func Start(c client.Client, a *activities.Activities, intervals Intervals) (stop func(), err error) {
-	sdk.SetStickyWorkflowCacheSize(cachedRuns)
 	options := sdk.Options{
 		Interceptors:                       []interceptor.WorkerInterceptor{&heartbeats{}},
 		MaxHeartbeatThrottleInterval:       beat,

@@ -69,6 +69,7 @@ func (a *app) run(ctx context.Context, h halves, out io.Writer) error {
 	} else {
 		fmt.Fprintf(out, "pidflow: the worker is running, against Temporal at %s\n", a.settings.Temporal.Address)
 	}
+	go releaseAfterBursts(ctx)
 	err = untilStopped(ctx, failed)
 	a.log.Info("stopping")
 	// The worker still runs meanwhile, since a call may be waiting for it.

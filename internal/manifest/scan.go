@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"iter"
 	"os"
-	"runtime"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -111,11 +110,12 @@ func scan(ctx context.Context, top safedir.Dir, opts Options, emit func(Entry) e
 		defer outside.Close()
 		s.sealer = &sealer{outside: outside, uid: os.Geteuid()}
 	}
+	defer makeRoom()()
 	t := newTally()
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return s.walk(ctx, top) })
 	group.Go(func() error { return s.collect(t, emit) })
-	for range runtime.GOMAXPROCS(0) {
+	for range cores {
 		group.Go(func() error { return s.hashBatches(ctx) })
 	}
 	err := group.Wait()

@@ -103,10 +103,15 @@ func tuning() dynamicconfig.StaticClient {
 		dynamicconfig.MatchingNumTaskqueueWritePartitions.Key(): 1,
 
 		// Memory stays level however many requests wait.
-		dynamicconfig.HistoryCacheHostLevelMaxSize.Key():            2048,
+		dynamicconfig.HistoryCacheHostLevelMaxSize.Key():            512,
 		dynamicconfig.TransferProcessorSchedulerWorkerCount.Key():   taskWorkers,
 		dynamicconfig.TimerProcessorSchedulerWorkerCount.Key():      taskWorkers,
 		dynamicconfig.VisibilityProcessorSchedulerWorkerCount.Key(): taskWorkers,
+
+		// There is no other cluster to replicate to.
+		dynamicconfig.XDCCacheMaxSizeBytes.Key():                                64 << 10,
+		dynamicconfig.ReplicationProcessorSchedulerWorkerCount.Key():            1,
+		dynamicconfig.ReplicationLowPriorityProcessorSchedulerWorkerCount.Key(): 1,
 
 		// System workers that would poll all day for work that a single site does not give them.
 		dynamicconfig.EnableParentClosePolicyWorker.Key(): false,

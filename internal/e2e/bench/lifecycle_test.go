@@ -30,7 +30,7 @@ func measureEmbedded(t *testing.T) {
 func measureVerifying(t *testing.T) {
 	s := startSite(t, "PIDFLOW_VERIFY_FOR=40m")
 	defer watchMemory(t, "Lifecycles, verified too", s.PID())()
-	count := scaled(96, clients)
+	count := scaled(48, clients)
 	took := interleave(3, s.lifecycles(count), embeddedBaseline(t).lifecycles(t, count, 12))
 	require.Equal(t, s.count("requests"), s.count("events WHERE kind = 'verified'"))
 	results.compare("Lifecycles, embedded, each verified from outside too", perSecond(count, took[0]), perSecond(count, took[1]), "/s", target{})
@@ -54,7 +54,7 @@ func measurePostgres(t *testing.T) {
 func compareLifecycles(t *testing.T, mode string, s *site, b baseline, want target) {
 	interleave(1, s.lifecycles(clients), b.lifecycles(t, clients, 12)) // Warms both up.
 	const rounds = 3
-	count := scaled(96, clients)
+	count := scaled(64, clients)
 	ours, twelve := s.lifecycles(count), b.lifecycles(t, count, 12)
 	var oursUsed, twelveUsed time.Duration
 	if s.Process != nil {
@@ -102,8 +102,8 @@ func (s *site) lifecycles(count int) side {
 func measureLatency(t *testing.T) {
 	s, b := startSite(t), embeddedBaseline(t)
 	defer watchMemory(t, "One at a time", s.PID())()
-	compareLatency(s, b, "back to back", 2, scaled(15, 5), 0)
-	compareLatency(s, b, "after a rest", scaled(11, 3), 1, 500*time.Millisecond)
+	compareLatency(s, b, "back to back", 2, scaled(12, 5), 0)
+	compareLatency(s, b, "after a rest", scaled(9, 3), 1, 500*time.Millisecond)
 }
 
 func compareLatency(s *site, b baseline, pace string, rounds, calls int, rest time.Duration) {

@@ -5,6 +5,7 @@ package bench_test
 import (
 	"fmt"
 	"io"
+	"os"
 	"runtime"
 	"strconv"
 	"time"
@@ -37,9 +38,15 @@ type report struct{ comparisons, figures, memory []string }
 
 var results report
 
+// add shows a line at once too, since a whole run is long.
+func add(table *[]string, line string) {
+	*table = append(*table, line)
+	fmt.Fprintln(os.Stderr, "   ", line)
+}
+
 func (r *report) compare(work string, ours, baseline float64, unit string, want target) {
 	ratio := ours / baseline
-	r.comparisons = append(r.comparisons,
+	add(&r.comparisons,
 		fmt.Sprintf("| %s | %s%s | %s%s | %.2f× | %s |", work, rounded(ours), unit, rounded(baseline), unit, ratio, want.judge(ratio, "×")))
 }
 
@@ -48,11 +55,11 @@ func (r *report) compareTimes(work string, ours, baseline time.Duration, want ta
 }
 
 func (r *report) figure(what string, value float64, unit string, want target) {
-	r.figures = append(r.figures, fmt.Sprintf("| %s | %s%s | %s |", what, rounded(value), unit, want.judge(value, unit)))
+	add(&r.figures, fmt.Sprintf("| %s | %s%s | %s |", what, rounded(value), unit, want.judge(value, unit)))
 }
 
 func (r *report) footprint(row string, idle, peak float64) {
-	r.memory = append(r.memory, fmt.Sprintf("| %s | %.0f MB | %s | %.0f MB | %s |", row, idle, atMost(250).judge(idle, " MB"), peak, atMost(600).judge(peak, " MB")))
+	add(&r.memory, fmt.Sprintf("| %s | %.0f MB | %s | %.0f MB | %s |", row, idle, atMost(250).judge(idle, " MB"), peak, atMost(600).judge(peak, " MB")))
 }
 
 func (r *report) print(w io.Writer) {
