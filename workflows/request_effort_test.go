@@ -41,7 +41,7 @@ func TestALargerFolderIsNeverReadInALocalActivity(t *testing.T) {
 	f.folder("maize", models.DOI)
 	f.upload("data/heights.txt", strings.Repeat("212\n", 2<<20))
 
-	assert.Equal(t, []string{"Inspect", "BeginMint", "Seal", "Reserve", "Publish", "Archive"}, f.mintQueuing())
+	assert.Equal(t, []string{"Inspect", "BeginMint", "Seal", "Reserve", "Publish", "PlanInvitations", "Archive"}, f.mintQueuing())
 }
 
 func TestALocalTryThatFailsIsLeftToAnOrdinaryActivity(t *testing.T) {
