@@ -102,6 +102,10 @@ func measureStored(t *testing.T) {
 		}
 	}})
 	results.figure("The whole list in one reply, with "+many, fetching(t, large.URL+client.AllRequests, large.Grace.Token)().Seconds(), " s", target{})
+	var all client.List
+	require.NoError(t, small.grace.Get(t.Context(), client.AllRequests, &all))
+	require.Len(t, all.Requests, small.count("requests"))
+	require.Len(t, all.Requests, all.Total)
 	results.figure("The database, for each of "+many, float64(fileSize(t, large.Data+"/pidflow.db"))/1000/float64(count), " KB", target{})
 }
 
