@@ -10,7 +10,7 @@ import (
 
 func TestARefusalNamesTheCauseBeforeItsEffects(t *testing.T) {
 	for text, cause := range map[string]string{
-		"```yaml\ncff-version: 1.2.0\n```\n":                    "Markdown code fence",
+		"```yaml\ncff-version: 1.2.0\n```\n":                   "Markdown code fence",
 		"attribute,value\ncretor,Ng\naffiliation,Example U.\n": "did you mean creator?",
 	} {
 		_, err := metadata.Parse("", []byte(text), metadata.Limits{})

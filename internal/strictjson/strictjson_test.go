@@ -24,7 +24,7 @@ func TestAsPeopleSendIt(t *testing.T) {
 func TestErrorsNameThePlaceAndTheFix(t *testing.T) {
 	for text, want := range map[string]string{
 		"{\n \"name\": \"é\",}": "body: not JSON at line 2, column 14",
-		`{"nmae": "x"}`:         `nmae: no such key; the body takes "name"`,
+		`{"nome": "x"}`:         `nome: no such key; the body takes "name"`,
 		`{"name": 7}`:           "name: it is a JSON number; send a string",
 		"{\"name\": \"\xe9\"}":  "body: it is not UTF-8",
 	} {
