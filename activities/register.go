@@ -88,17 +88,14 @@ func (a *Activities) push(ctx context.Context, r models.Request) error {
 	if withdrawal == nil {
 		return service.Publish(ctx, entry)
 	}
-	if err := service.Withdraw(ctx, entry.Name, withdrawal.Reason); err != nil {
+	// The status goes first and alone, so that a record which the registrar refuses cannot keep the name public.
+	if err := service.Withdraw(ctx, registrar.Entry{Name: entry.Name}, withdrawal.Reason); err != nil {
 		return err
 	}
 	if state, err := service.Look(ctx, entry.Name); err != nil || verify.Differs(state, entry) == nil {
 		return err
 	}
-	// Only publishing changes a record or a target. The files stay closed meanwhile.
-	if err := service.Publish(ctx, entry); err != nil {
-		return err
-	}
-	return service.Withdraw(ctx, entry.Name, withdrawal.Reason)
+	return service.Withdraw(ctx, entry, withdrawal.Reason)
 }
 
 // noteRefusal shows a registrar's refusal on the request, and mails the curators the first of a series.

@@ -60,10 +60,13 @@ func (r Registrar) Publish(ctx context.Context, e registrar.Entry) error {
 }
 
 // Withdraw marks a public name as unavailable. It still leads to its landing page.
-func (r Registrar) Withdraw(ctx context.Context, name, reason string) error {
-	return r.change(ctx, name, func(ark *models.OwnARK) error {
+func (r Registrar) Withdraw(ctx context.Context, e registrar.Entry, reason string) error {
+	return r.change(ctx, e.Name, func(ark *models.OwnARK) error {
 		if ark.Status == string(registrar.Reserved) {
-			return &registrar.Refusal{Reason: name + " is not public"}
+			return &registrar.Refusal{Reason: e.Name + " is not public"}
+		}
+		if len(e.XML) > 0 {
+			ark.Target, ark.XML = e.Target, string(e.XML)
 		}
 		ark.Status, ark.Reason = string(registrar.Unavailable), models.Clip(reason, 4000)
 		return nil

@@ -87,7 +87,7 @@ func TestClaimsByPostAndKeepsOneMarker(t *testing.T) {
 	assert.NotContains(t, claim.Body, `"event"`)
 
 	require.NoError(t, f.Publish(ctx, f.entry))
-	require.NoError(t, f.Withdraw(ctx, f.entry.Name, "why"))
+	require.NoError(t, f.Withdraw(ctx, f.entry, "why"))
 	held := f.box.DOIs()[0]
 	assert.Equal(t, datacitebox.Registered, held.State)
 	assert.Contains(t, held.XML, f.entry.Request.String())

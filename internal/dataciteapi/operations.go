@@ -98,17 +98,25 @@ func (c *Client) lookFirst(ctx context.Context, name string) (registrar.State, e
 }
 
 // Withdraw hides the record. The DOI still resolves to its landing page, which is where the reason is shown.
-func (c *Client) Withdraw(ctx context.Context, name, _ string) error {
-	state, err := c.lookFirst(ctx, name)
+func (c *Client) Withdraw(ctx context.Context, e registrar.Entry, _ string) error {
+	state, err := c.lookFirst(ctx, e.Name)
 	if err != nil {
 		return err
 	}
 	if state.Status == registrar.Absent || state.Status == registrar.Reserved {
-		return &registrar.Refusal{Reason: name + " is not public"}
+		return &registrar.Refusal{Reason: e.Name + " is not public"}
 	}
-	doi, err := c.call(ctx, http.MethodPut, attributes{DOI: name, Event: "hide"})
+	change := attributes{DOI: e.Name, Event: "hide"}
+	if len(e.XML) > 0 {
+		record, _, err := datacite.ParseXML(e.XML)
+		if err != nil {
+			return &registrar.Refusal{Reason: "the record of " + e.Name + " cannot be read"}
+		}
+		change.URL, change.XML = e.Target, marked(record, e)
+	}
+	doi, err := c.call(ctx, http.MethodPut, change)
 	if err == nil && statuses[doi.State] != registrar.Unavailable {
-		err = fmt.Errorf("DataCite took the order to hide %s but does not show it as hidden", name)
+		err = fmt.Errorf("DataCite took the order to hide %s but does not show it as hidden", e.Name)
 	}
 	return err
 }

@@ -167,7 +167,7 @@ func TestUnclearAnswersAreUnknownOutcomes(t *testing.T) {
 			r.always(fault)
 			_, nameErr := r.Name(ctx, e.Request, 0)
 			_, lookErr := r.Look(ctx, e.Name)
-			errs := []error{nameErr, lookErr, r.Reserve(ctx, e), r.Publish(ctx, e), r.Withdraw(ctx, e.Name, ""), r.Release(ctx, e.Name)}
+			errs := []error{nameErr, lookErr, r.Reserve(ctx, e), r.Publish(ctx, e), r.Withdraw(ctx, e, ""), r.Release(ctx, e.Name)}
 			for _, err := range errs {
 				assertUnknown(t, err)
 			}
@@ -266,7 +266,7 @@ func TestWhatIsSent(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, e.Target, state.Target)
 
-	require.NoError(t, r.Withdraw(t.Context(), name, "100% wrong\r\n_target: \xff"))
+	require.NoError(t, r.Withdraw(t.Context(), e, "100% wrong\r\n_target: \xff"))
 	assert.Equal(t, "unavailable | 100% wrong _target: \uFFFD", r.box.Identifiers()[0].Elements["_status"])
 }
 

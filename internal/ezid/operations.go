@@ -82,22 +82,30 @@ func (c *Client) Publish(ctx context.Context, e registrar.Entry) error {
 	if strings.TrimSpace(e.Target) == "" || strings.TrimSpace(string(e.XML)) == "" {
 		return &registrar.Refusal{Reason: "a public identifier needs a target and a DataCite record"}
 	}
-	_, err := c.operate(ctx, http.MethodPost, e.Name, elements{
-		"_status":  "public",
-		"_profile": "datacite",
-		"_target":  strings.ReplaceAll(e.Target, placeholder, escapedPlaceholder),
-		"datacite": string(e.XML),
-	})
+	_, err := c.operate(ctx, http.MethodPost, e.Name, described(e, "public"))
 	return err
 }
 
+func described(e registrar.Entry, status string) elements {
+	return elements{
+		"_status":  status,
+		"_profile": "datacite",
+		"_target":  strings.ReplaceAll(e.Target, placeholder, escapedPlaceholder),
+		"datacite": string(e.XML),
+	}
+}
+
 // Withdraw makes a public name resolve to EZID's tombstone page, which shows the reason.
-func (c *Client) Withdraw(ctx context.Context, name, reason string) error {
+func (c *Client) Withdraw(ctx context.Context, e registrar.Entry, reason string) error {
 	status := "unavailable"
 	if words := strings.Fields(strings.ToValidUTF8(reason, "\uFFFD")); len(words) > 0 {
 		status += " | " + strings.Join(words, " ")
 	}
-	_, err := c.operate(ctx, http.MethodPost, name, elements{"_status": status})
+	change := elements{"_status": status}
+	if len(e.XML) > 0 {
+		change = described(e, status)
+	}
+	_, err := c.operate(ctx, http.MethodPost, e.Name, change)
 	return err
 }
 

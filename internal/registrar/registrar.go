@@ -61,8 +61,9 @@ type Registrar interface {
 	Reserve(ctx context.Context, e Entry) error
 	// Publish makes a reserved name public, or rewrites a public one. It cannot be undone.
 	Publish(ctx context.Context, e Entry) error
-	// Withdraw marks a public name as unavailable. Publish reverses it.
-	Withdraw(ctx context.Context, name, reason string) error
+	// Withdraw marks a public name as unavailable, or keeps it so. Publish reverses it.
+	// If e has a record, the same call rewrites that and the target.
+	Withdraw(ctx context.Context, e Entry, reason string) error
 	// Look reports what the registrar holds. An unknown name is Absent, not an error.
 	Look(ctx context.Context, name string) (State, error)
 	// Release deletes a reservation; an absent name is a success.

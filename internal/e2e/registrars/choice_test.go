@@ -76,7 +76,7 @@ func TestFromTheSandboxToOwnARKs(t *testing.T) {
 	for _, query := range []string{"", "?info"} {
 		assert.Contains(t, reader.Get("/"+reserved+query).Refused(http.StatusNotFound, problem.NotFound).Reason, "published nothing")
 	}
-	require.NoError(t, own.Withdraw(t.Context(), name, "Wrong units"))
+	require.NoError(t, own.Withdraw(t.Context(), registrar.Entry{Name: name}, "Wrong units"))
 	assert.Equal(t, r.LandingPage, reader.Get("/"+name+"/README.md").Header.Get("Location"))
 	assert.Contains(t, reader.Get("/"+name+"?info").OK().Body, "withdrawn: Wrong units")
 }

@@ -41,6 +41,7 @@ func Run(t *testing.T, open func() registrar.Registrar) {
 		{"a fence holds, or is not offered", subject.fenceHolds},
 		{"a public name is permanent", subject.publicIsPermanent},
 		{"withdrawing is reversible", subject.withdrawingIsReversible},
+		{"a withdrawn name is rewritten and stays withdrawn", subject.withdrawingRewrites},
 		{"only a public name is withdrawn", subject.onlyPublicIsWithdrawn},
 		{"a cancelled call is no refusal", subject.cancelledIsNoRefusal},
 	} {
@@ -117,7 +118,12 @@ func (s subject) expect(e registrar.Entry, status registrar.Status) registrar.St
 
 func (s subject) expectPublic(e registrar.Entry, title string) {
 	s.t.Helper()
-	state := s.expect(e, registrar.Public)
+	s.expectRecord(e, registrar.Public, title)
+}
+
+func (s subject) expectRecord(e registrar.Entry, status registrar.Status, title string) {
+	s.t.Helper()
+	state := s.expect(e, status)
 	assert.Equal(s.t, e.Target, state.Target)
 	var record struct {
 		Title string `xml:"titles>title"`
@@ -250,17 +256,26 @@ func (s subject) publicIsPermanent() {
 func (s subject) withdrawingIsReversible() {
 	e := s.public()
 	for _, reason := range []string{awkwardTitle, ""} {
-		require.NoError(s.t, s.r.Withdraw(s.ctx, e.Name, reason))
-		s.expect(e, registrar.Unavailable)
+		require.NoError(s.t, s.r.Withdraw(s.ctx, registrar.Entry{Name: e.Name}, reason))
+		s.expectRecord(e, registrar.Unavailable, awkwardTitle)
 	}
 	require.ErrorIs(s.t, s.r.Release(s.ctx, e.Name), registrar.ErrPermanent)
 	require.NoError(s.t, s.r.Publish(s.ctx, e))
 	s.expectPublic(e, awkwardTitle)
 }
 
+func (s subject) withdrawingRewrites() {
+	e := s.public()
+	require.NoError(s.t, s.r.Withdraw(s.ctx, registrar.Entry{Name: e.Name}, "a mistake"))
+	e = NewEntry(e.Name, e.Request, "Corrected")
+	e.Target = "https://moved.example.org/data"
+	require.NoError(s.t, s.r.Withdraw(s.ctx, e, "a mistake"))
+	s.expectRecord(e, registrar.Unavailable, "Corrected")
+}
+
 func (s subject) onlyPublicIsWithdrawn() {
 	for status, e := range map[registrar.Status]registrar.Entry{registrar.Absent: s.absent(), registrar.Reserved: s.reserved()} {
-		s.expectRefusal(s.r.Withdraw(s.ctx, e.Name, "too early"))
+		s.expectRefusal(s.r.Withdraw(s.ctx, e, "too early"))
 		s.expect(e, status)
 	}
 }
