@@ -53,7 +53,7 @@ func (c coarSettings) archive(problems *problem.List) (*notify.Archive, coar.Sen
 		problems.Add("PIDFLOW_SWH_AUTH_SCHEME", "%q is not a scheme; write Token or Bearer", c.SWHScheme)
 	}
 	checkURL("PIDFLOW_SWH_ID", c.SWHID, problems)
-	inbox := checkURL("PIDFLOW_SWH_INBOX", address, problems)
+	inbox := checkSecureURL("PIDFLOW_SWH_INBOX", address, problems)
 	return &notify.Archive{Service: coar.NewService(c.SWHID, address), StandIn: inbox != nil && isLoopback(inbox.Hostname())},
 		coar.Sender{Inbox: address, Scheme: c.SWHScheme, Token: token}
 }

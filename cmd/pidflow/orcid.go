@@ -48,11 +48,8 @@ func (o orcidSettings) check() error {
 		if value == "" && o.set() {
 			problems.Add(name, "it is needed once any of ORCID's addresses or credentials is given")
 		}
-		if !strings.HasSuffix(name, "_URL") {
-			continue
-		}
-		if u := checkURL(name, value, &problems); u != nil && u.Scheme != "https" && !isLoopback(u.Hostname()) {
-			problems.Add(name, "tokens travel to it, so it must start with https://")
+		if strings.HasSuffix(name, "_URL") {
+			checkSecureURL(name, value, &problems)
 		}
 	}
 	return problems.Err()

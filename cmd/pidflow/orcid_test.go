@@ -20,7 +20,7 @@ func TestOnlyALoopbackORCIDIsAStandIn(t *testing.T) {
 func TestWrongORCIDSettingsAreNamed(t *testing.T) {
 	s, err := parseSettings(map[string]string{"PIDFLOW_ORCID_API_URL": "http://api.orcid.example", "PIDFLOW_ORCID_RATE": "0"})
 	require.NoError(t, err)
-	for _, want := range []string{"API_URL: tokens travel", "SITE_URL: it is needed", "CLIENT_ID", "CLIENT_SECRET", "RATE"} {
+	for _, want := range []string{"API_URL: credentials travel", "SITE_URL: it is needed", "CLIENT_ID", "CLIENT_SECRET", "RATE"} {
 		assert.ErrorContains(t, s.ORCID.check(), "PIDFLOW_ORCID_"+want)
 	}
 }

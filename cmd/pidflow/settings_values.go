@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -71,6 +72,15 @@ func checkURL(name, value string, problems *problem.List) *url.URL {
 	return u
 }
 
+// checkSecureURL is checkURL for an address that credentials travel to, or come from.
+func checkSecureURL(name, value string, problems *problem.List) *url.URL {
+	u := checkURL(name, value, problems)
+	if u != nil && u.Scheme != "https" && !isLoopback(u.Hostname()) {
+		problems.Add(name, "credentials travel this way, so it must start with https://")
+	}
+	return u
+}
+
 // checkRanges returns a setting's network addresses and ranges.
 func checkRanges(name string, values []string, problems *problem.List) (ranges []netip.Prefix) {
 	for _, text := range values {
@@ -102,12 +112,15 @@ func isPort(text string) bool {
 // requireAll notes each setting of a group that is missing, and reports whether all are there.
 // Settings are given as the rest of the name, then the value.
 func requireAll(group string, problems *problem.List, settings ...[2]string) bool {
-	before := len(*problems)
+	before, check := len(*problems), checkURL
+	if slices.ContainsFunc(settings, func(s [2]string) bool { return s[0] == "PASSWORD" }) {
+		check = checkSecureURL
+	}
 	for _, s := range settings {
 		if strings.TrimSpace(s[1]) == "" {
 			problems.Add(envPrefix+group+"_"+s[0], "it is needed once any %s%s setting is given", envPrefix, group)
 		} else if s[0] == "URL" {
-			checkURL(envPrefix+group+"_URL", strings.TrimSpace(s[1]), problems)
+			check(envPrefix+group+"_URL", strings.TrimSpace(s[1]), problems)
 		}
 	}
 	return len(*problems) == before

@@ -67,9 +67,7 @@ func (s signInSettings) provider(siteURL string, problems *problem.List) *openid
 	if config.Issuer == "" {
 		problems.Add("PIDFLOW_OIDC_ISSUER", "it is needed with the other PIDFLOW_OIDC_ settings; write it like https://login.example.org/realms/research")
 	}
-	if u := checkURL("PIDFLOW_OIDC_ISSUER", config.Issuer, problems); u != nil && u.Scheme != "https" && !isLoopback(u.Hostname()) {
-		problems.Add("PIDFLOW_OIDC_ISSUER", "the keys that prove who someone is come from it, so it must start with https://")
-	}
+	checkSecureURL("PIDFLOW_OIDC_ISSUER", config.Issuer, problems)
 	if config.ClientID == "" {
 		problems.Add("PIDFLOW_OIDC_CLIENT_ID", "it is needed with the other PIDFLOW_OIDC_ settings; register a client at the provider, and give its ID")
 	}

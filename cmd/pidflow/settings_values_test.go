@@ -1,0 +1,30 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/pidflow/pidflow/internal/coar"
+	"github.com/pidflow/pidflow/internal/problem"
+)
+
+func TestCredentialsLeaveTheMachineOnlyByHTTPS(t *testing.T) {
+	for setting, read := range map[string]func(string, *problem.List){
+		"PIDFLOW_EZID_URL": func(url string, p *problem.List) { ezidSettings{URL: url, Username: "a", Password: "b"}.offers(p) },
+		"PIDFLOW_DATACITE_URL": func(url string, p *problem.List) {
+			dataciteSettings{URL: url, Repository: "A.B", Password: "c", Prefix: "10.5072"}.offers(p)
+		},
+		"PIDFLOW_SWH_INBOX": func(url string, p *problem.List) {
+			coarSettings{SWHInbox: url, SWHToken: "a", SWHScheme: coar.TokenScheme}.archive(p)
+		},
+	} {
+		var plain, safe problem.List
+		read("http://service.invalid", &plain)
+		read("https://service.invalid", &safe)
+		read("http://127.0.0.1:8000", &safe)
+
+		assert.ErrorContains(t, plain.Err(), setting+": credentials travel this way")
+		assert.NoError(t, safe.Err(), setting)
+	}
+}
