@@ -10,6 +10,8 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -209,4 +211,33 @@ func (l library) bag(t *testing.T) {
 	_, err = io.ReadAll(response.Body)
 	require.ErrorIs(t, err, io.ErrUnexpectedEOF)
 	l.Await(t, "a bag was broken off.*größe 100%.csv")
+}
+
+// The dataset has no name with a "%", which bagit.py 1.9 does not decode.
+func TestADownloadedBagIsValid(t *testing.T) {
+	t.Parallel()
+	unzip, validator := testenv.Program(t, "unzip"), testenv.Program(t, "bagit.py", "sha256sum")
+	args := []string{"--validate", "."}
+	if filepath.Base(validator) == "sha256sum" {
+		args = []string{"--check", "manifest-sha256.txt", "tagmanifest-sha256.txt"}
+	}
+	site, dir := harness.Start(t), t.TempDir()
+	f := site.Ada.EmptyFolder("maize")
+	site.Ada.Put(harness.InFolder(f.ID, "/metadata"), harness.Metadata(title), "Content-Type", "application/json").OK()
+	site.Ada.Put(harness.InFolder(f.ID, "/files/a%20b/größe.csv"), "plot,tonnes_per_ha\n1,9.4\n").OK()
+	r := harness.As[client.Request](site.Grace.Mint(harness.As[client.Request](site.Ada.Submit(f.ID, models.DOI)).ID))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "bag.zip"), []byte(site.Anonymous.Get(r.LandingPage+"?format=bag").OK().Body), 0o644))
+	run := func(program string, args ...string) error {
+		cmd := exec.CommandContext(t.Context(), program, args...)
+		cmd.Dir, cmd.Env = dir, append(os.Environ(), "LC_ALL=C.UTF-8")
+		out, err := cmd.CombinedOutput()
+		t.Logf("%s: %s", program, out)
+		return err
+	}
+	require.NoError(t, run(unzip, "-q", "bag.zip"))
+	dir = filepath.Join(dir, cite.FileName(r.PermanentID))
+
+	require.NoError(t, run(validator, args...))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "data", "a b", "größe.csv"), []byte("plot,tonnes_per_ha\n1,9.5\n"), 0o644))
+	require.Error(t, run(validator, args...))
 }
