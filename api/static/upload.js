@@ -17,6 +17,8 @@
       return;
     }
     if (!running) finished = total = 0;
+    const paths = new Set(items.map((item) => item.path));
+    failed = failed.filter((item) => !paths.has(item.path)); // One that is dropped again starts afresh.
     waiting = items.reverse().concat(waiting);
     total += items.length;
     while (running < parallel && waiting.length) work();
