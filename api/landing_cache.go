@@ -1,10 +1,11 @@
 package api
 
 import (
-	"container/list"
+	"math"
 	"sync"
 
 	"github.com/google/uuid"
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 )
 
 // viewBudget is about how many bytes of views are kept.
@@ -17,16 +18,10 @@ type viewKey struct {
 	filesOpen bool
 }
 
-type keptView struct {
-	key  viewKey
-	view *datasetView
-}
-
 // viewCache keeps the views that were last used. Its zero value is ready.
 type viewCache struct {
 	mu     sync.Mutex
-	byKey  map[viewKey]*list.Element
-	recent list.List
+	recent *simplelru.LRU[viewKey, *datasetView]
 	bytes  int
 }
 
@@ -44,27 +39,22 @@ func (c *viewCache) get(key viewKey, prepare func() (*datasetView, error)) (*dat
 func (c *viewCache) find(key viewKey) *datasetView {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	kept := c.byKey[key]
-	if kept == nil {
-		return nil
+	if c.recent == nil {
+		c.recent, _ = simplelru.NewLRU[viewKey, *datasetView](math.MaxInt, nil) // It fails only for a size below one.
 	}
-	c.recent.MoveToFront(kept)
-	return kept.Value.(keptView).view
+	view, _ := c.recent.Get(key)
+	return view
 }
 
 func (c *viewCache) keep(key viewKey, view *datasetView) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.byKey == nil {
-		c.byKey = map[viewKey]*list.Element{}
-	}
-	if c.byKey[key] != nil {
+	if c.recent.Contains(key) {
 		return
 	}
-	c.byKey[key] = c.recent.PushFront(keptView{key, view})
+	c.recent.Add(key, view)
 	for c.bytes += view.bytes; c.bytes > viewBudget && c.recent.Len() > 1; {
-		oldest := c.recent.Remove(c.recent.Back()).(keptView)
-		delete(c.byKey, oldest.key)
-		c.bytes -= oldest.view.bytes
+		_, oldest, _ := c.recent.RemoveOldest()
+		c.bytes -= oldest.bytes
 	}
 }

@@ -64,7 +64,7 @@ var (
 	stageAge    = prometheus.NewDesc("pidflow_work_oldest_seconds", "How long the slowest request in a stage that needs no person has been under way.", []string{"stage"}, nil)
 	queueCount  = prometheus.NewDesc("pidflow_queue_requests", "Requests that wait for a person.", []string{"turn"}, nil)
 	queueAge    = prometheus.NewDesc("pidflow_queue_oldest_seconds", "The longest wait for a person.", []string{"turn"}, nil)
-	mailCount   = prometheus.NewDesc("pidflow_mails", "Mails in each state.", []string{"state"}, nil)
+	mailCount   = prometheus.NewDesc("pidflow_mails", "Mails that wait, or were rejected.", []string{"state"}, nil)
 	mailAge     = prometheus.NewDesc("pidflow_mail_oldest_seconds", "The age of the oldest mail that is not yet delivered.", []string{"state"}, nil)
 	troubleSeen = prometheus.NewDesc("pidflow_failures_total", "Refused decisions, noted retries and resumed workflows.", []string{"kind"}, nil)
 )
@@ -94,7 +94,7 @@ func (c census) Collect(out chan<- prometheus.Metric) {
 	emit(out, stageAge, prometheus.GaugeValue, groupAge, found.Stages, working...)
 	emit(out, queueCount, prometheus.GaugeValue, groupSize, found.Turns, turns...)
 	emit(out, queueAge, prometheus.GaugeValue, groupAge, found.Turns, turns...)
-	emit(out, mailCount, prometheus.GaugeValue, groupSize, found.Mails, models.MailWaiting, models.MailSent, models.MailRejected)
+	emit(out, mailCount, prometheus.GaugeValue, groupSize, found.Mails, models.MailWaiting, models.MailRejected)
 	emit(out, mailAge, prometheus.GaugeValue, groupAge, found.Mails, models.MailWaiting)
 	emit(out, troubleSeen, prometheus.CounterValue, groupSize, found.Events, "refused", "retry", models.ResumedEvent)
 }

@@ -3,6 +3,7 @@ package api
 import (
 	"errors"
 	"net/http"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -17,6 +18,8 @@ type queueView struct {
 	Show, Assignee, Words string
 	Pager                 pager
 	Form                  actionForm
+	// More says that a search has stopped counting.
+	More bool
 	// Corrections are the published requests that have one waiting.
 	Corrections []models.Request
 	// Elsewhere counts the identifiers that point at an earlier address. Moving says that their move has just been started.
@@ -58,6 +61,9 @@ func (s *server) queuePage(c echo.Context) error {
 		return err
 	}
 	view.Moving = c.QueryParam("done") == "retarget"
+	if view.More = strings.TrimSpace(view.Words) != "" && total > models.MostMatches; view.More {
+		total = models.MostMatches
+	}
 	view.Requests, view.Pager = requests, newPager(c, page, int(total))
 	return s.render(c, http.StatusOK, "queue", view)
 }

@@ -3,10 +3,12 @@ package api
 import (
 	"errors"
 	"net/http"
+	"strings"
 
 	"github.com/google/uuid"
 	"github.com/labstack/echo/v4"
 
+	"github.com/pidflow/pidflow/internal/normal"
 	"github.com/pidflow/pidflow/internal/problem"
 	"github.com/pidflow/pidflow/models"
 	"github.com/pidflow/pidflow/workflows"
@@ -108,6 +110,7 @@ func (s *server) listRequests(c echo.Context, requester string) error {
 		Page: readPage(c, 0, &problems), Sort: readChoice(c, "sort-field", models.SortFields(), &problems),
 	}
 	direction := readChoice(c, "sort-dir", []string{"ASC", "DESC"}, &problems)
+	query.IDs, query.Identifier = readRequestName(c, &problems)
 	if len(problems) > 0 {
 		return problems
 	}
@@ -117,6 +120,22 @@ func (s *server) listRequests(c echo.Context, requester string) error {
 		return err
 	}
 	return s.answerList(c, page, total)
+}
+
+// readRequestName reads a list's filter "id", which is the start of a request's ID or else an identifier.
+func readRequestName(c echo.Context, problems *problem.List) (models.IDRange, string) {
+	text := strings.TrimSpace(c.QueryParam("id"))
+	if text == "" {
+		return models.IDRange{}, ""
+	}
+	if ids, ok := models.IDsBeginning(text); ok {
+		return ids, ""
+	}
+	identifier, err := normal.Identifier(text)
+	if err != nil {
+		problems.Add("id", "%s neither begins a request's ID nor is an identifier; write it like 3f9a1c07 or 10.5072/FK2ABC", normal.Quote(text))
+	}
+	return models.IDRange{}, identifier
 }
 
 type statusCodeList struct {

@@ -18,13 +18,13 @@ type Census struct {
 	Stages []Group
 	// Turns groups the requests that wait for a person, dated by the start of the wait.
 	Turns []Group
-	// Mails groups mails by state, dated by when they became owed.
+	// Mails groups undelivered mails by state, dated by when they became owed.
 	Mails []Group
 	// Events groups the events that mean trouble by kind.
 	Events []Group
 }
 
-// Census counts requests, mails and trouble.
+// Census counts requests, mails and trouble. It reads no archived request and no delivered mail.
 func (db *DB) Census(ctx context.Context) (c Census, err error) {
 	group := func(table, by, date, where string) []Group {
 		groups, failure := all[Group](db.query(ctx).Table(table).Where(where).Group(by).
@@ -36,9 +36,14 @@ func (db *DB) Census(ctx context.Context) (c Census, err error) {
 	if db.gorm.Name() == "sqlite" {
 		decided = "decision ->> 'date'"
 	}
-	c.Stages = group("requests", "stage", "CASE WHEN stage IN ('validated', 'staged', 'archived') THEN date_submitted ELSE CAST("+decided+" AS BIGINT) END", "1 = 1")
+	c.Stages = group("requests", "stage", "CASE WHEN stage IN ('validated', 'staged') THEN date_submitted ELSE CAST("+decided+" AS BIGINT) END", "stage <> 'archived'")
+	archived, failure := sum(db.counts(ctx, ""))
+	for _, g := range c.Stages {
+		archived -= g.Count
+	}
+	c.Stages, err = append(c.Stages, Group{Value: string(Archived), Count: archived}), errors.Join(err, failure)
 	c.Turns = group("requests", "turn", "turn_since", "stage <> 'archived' AND turn <> ''")
-	c.Mails = group("mails", "state", "created", "1 = 1")
+	c.Mails = append(group("mails", "state", "created", "state = 'waiting'"), group("mails", "state", "created", "state = 'rejected'")...)
 	c.Events = group("events", "kind", "date", "kind IN ('refused', 'retry', 'resumed')")
 	return c, err
 }

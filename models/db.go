@@ -5,10 +5,8 @@ package models
 import (
 	"context"
 	"database/sql"
-	"embed"
 	"errors"
 	"fmt"
-	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -32,9 +30,6 @@ import (
 
 	"github.com/pidflow/pidflow/internal/crashpoint"
 )
-
-//go:embed migrations/*.sql
-var migrations embed.FS
 
 var (
 	// ErrNotFound means that no record matches.
@@ -74,10 +69,7 @@ func OpenSQLite(ctx context.Context, path string) (*DB, error) {
 
 	dsn := url.URL{Scheme: "file", Path: path, RawQuery: "_txlock=immediate&_pragma=busy_timeout(30000)" +
 		"&_pragma=journal_mode(wal)&_pragma=synchronous(full)&_pragma=foreign_keys(1)"}
-	pool, err := sql.Open("sqlite", dsn.String())
-	if err != nil {
-		return nil, err
-	}
+	pool := sql.OpenDB(keepingConnector{dsn.String()})
 	db := &DB{pool: pool, writer: make(chan struct{}, 1)}
 	return db.start(ctx, gormsqlite.New(gormsqlite.Config{Conn: pool}), goose.DialectSQLite3)
 }
@@ -102,33 +94,14 @@ func (db *DB) start(ctx context.Context, dialector gorm.Dialector, dialect goose
 	db.pool.SetMaxIdleConns(connections)
 	db.pool.SetConnMaxIdleTime(time.Minute)
 
-	err := db.migrate(ctx, dialect, options)
-	if err == nil {
-		db.gorm, err = gorm.Open(dialector, &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true})
+	var err error
+	if db.gorm, err = gorm.Open(dialector, &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true}); err == nil {
+		err = db.migrate(ctx, dialect, options)
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("open the database: %w", err), db.pool.Close())
 	}
 	return db, nil
-}
-
-func (db *DB) migrate(ctx context.Context, dialect goose.Dialect, options []goose.ProviderOption) error {
-	files, err := fs.Sub(migrations, "migrations")
-	if err != nil {
-		return err
-	}
-	provider, err := goose.NewProvider(dialect, db.pool, files, options...)
-	if err != nil {
-		return err
-	}
-	if _, err := provider.Up(ctx); err != nil {
-		return err
-	}
-	stored, known, err := provider.GetVersions(ctx)
-	if err != nil {
-		return err
-	}
-	return Schema{Stored: stored, Known: known}.check()
 }
 
 // Close closes the connections.

@@ -12,7 +12,6 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
-	"github.com/pressly/goose/v3"
 	"gorm.io/driver/postgres"
 	gormsqlite "gorm.io/driver/sqlite"
 	"gorm.io/gorm"
@@ -21,16 +20,6 @@ import (
 
 // ErrUnreachable is wrapped by the error for a PostgreSQL that may only be starting.
 var ErrUnreachable = errors.New("PostgreSQL does not answer")
-
-// Schema compares a database with this release. Stored is zero for an empty one.
-type Schema struct{ Stored, Known int64 }
-
-func (s Schema) check() error {
-	if s.Stored > s.Known {
-		return fmt.Errorf("a newer pidflow wrote it (schema %d; this one knows %d): run that version or a later one", s.Stored, s.Known)
-	}
-	return nil
-}
 
 // ReadPostgres signs in for reading only: nothing is created or migrated.
 func ReadPostgres(ctx context.Context, databaseURL string) (*DB, Schema, error) {
@@ -70,7 +59,7 @@ func ReadSQLite(ctx context.Context, path string) (*DB, Schema, error) {
 
 func startReading(ctx context.Context, pool *sql.DB, dialector gorm.Dialector, hasVersions string) (*DB, Schema, error) {
 	db := &DB{pool: pool}
-	schema, err := readSchema(ctx, pool, hasVersions)
+	schema, err := db.readSchema(ctx, hasVersions)
 	if err == nil {
 		db.gorm, err = gorm.Open(dialector, &gorm.Config{Logger: logger.Discard})
 	}
@@ -95,19 +84,15 @@ func (db *DB) CopyFile(ctx context.Context, path string) error {
 	return err
 }
 
-func readSchema(ctx context.Context, pool *sql.DB, hasVersions string) (s Schema, err error) {
-	files, err := migrations.ReadDir("migrations")
-	if err != nil {
-		return s, err
-	}
-	if s.Known, err = goose.NumericComponent(files[len(files)-1].Name()); err != nil {
+func (db *DB) readSchema(ctx context.Context, hasVersions string) (s Schema, err error) {
+	if s.Known, err = db.knownSchema(); err != nil {
 		return s, err
 	}
 	var migrated bool
-	if err := pool.QueryRowContext(ctx, hasVersions).Scan(&migrated); err != nil || !migrated {
+	if err := db.pool.QueryRowContext(ctx, hasVersions).Scan(&migrated); err != nil || !migrated {
 		return s, err
 	}
-	err = pool.QueryRowContext(ctx, "SELECT COALESCE(MAX(version_id), 0) FROM goose_db_version").Scan(&s.Stored)
+	err = db.pool.QueryRowContext(ctx, "SELECT COALESCE(MAX(version_id), 0) FROM goose_db_version").Scan(&s.Stored)
 	if err != nil {
 		return s, err
 	}

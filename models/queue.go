@@ -14,46 +14,37 @@ type QueueQuery struct {
 	// Turn and Assignee narrow the list when they are set. An empty Assignee means nobody.
 	Turn     Turn
 	Assignee *string
-	// Words is looked for in the title, the folder's name, the requester and the identifier.
+	// Words must all be among those of the title, the folder's name, the requester and the identifier.
 	Words string
 	Page
 }
 
 // Queue returns one page of the matching requests, and how many match in all. Open requests that wait
-// for a curator come first, the longest wait on top; ended ones come newest first.
+// for a curator come first, the longest wait on top; ended ones come newest first. So do the results
+// of a search for words, for which a total above MostMatches means "more than that".
 func (db *DB) Queue(ctx context.Context, q QueueQuery) (page []Request, total int64, err error) {
+	if strings.TrimSpace(q.Words) != "" {
+		return db.searchQueue(ctx, q)
+	}
 	state, order := "outcome = ''", "CASE turn WHEN 'curators' THEN 0 ELSE 1 END, turn_since, id"
 	if q.Ended {
 		state, order = "outcome <> ''", "date_updated DESC, date_submitted DESC, id DESC"
 	} else if q.Turn != NobodysTurn {
 		order = "turn_since, id"
 	}
-	narrow := func(selected *gorm.DB) *gorm.DB {
-		if q.Turn != NobodysTurn {
-			selected = selected.Where("turn = ?", q.Turn)
-		}
-		if q.Assignee != nil {
-			selected = selected.Where("assignee = ?", *q.Assignee)
-		}
-		return selected
-	}
-	matching := func() *gorm.DB {
-		selected := narrow(db.query(ctx).Model(&Request{}).Where(state))
-		literal := strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
-		for word := range strings.FieldsSeq(q.Words) {
-			selected = selected.Where("lower(title || ' ' || folder_name || ' ' || requester || ' ' || COALESCE(name, '')) LIKE lower(?) ESCAPE '!'",
-				"%"+literal.Replace(word)+"%")
-		}
-		return selected
-	}
-	if strings.TrimSpace(q.Words) == "" {
-		total, err = sum(narrow(db.counts(ctx, "").Where("ended = ?", q.Ended)))
-	} else {
-		err = matching().Count(&total).Error
-	}
-	if err != nil {
+	if total, err = sum(q.narrow(db.counts(ctx, "").Where("ended = ?", q.Ended))); err != nil {
 		return nil, 0, err
 	}
-	page, err = all[Request](q.apply(matching().Order(order)))
+	page, err = all[Request](q.apply(q.narrow(db.query(ctx).Where(state)).Order(order)))
 	return page, total, err
+}
+
+func (q QueueQuery) narrow(selected *gorm.DB) *gorm.DB {
+	if q.Turn != NobodysTurn {
+		selected = selected.Where("turn = ?", q.Turn)
+	}
+	if q.Assignee != nil {
+		selected = selected.Where("assignee = ?", *q.Assignee)
+	}
+	return selected
 }

@@ -137,6 +137,9 @@ func (db *DB) AddRequest(ctx context.Context, r Request) error {
 		if err := tx.query(ctx).Create(&r).Error; err != nil {
 			return err
 		}
+		if err := tx.reindex(ctx, Request{}, r); err != nil {
+			return err
+		}
 		return tx.recount(ctx, r.counted(+1))
 	})
 }
@@ -175,6 +178,9 @@ func (db *DB) ChangeRequest(ctx context.Context, id uuid.UUID, change func(tx *D
 		r.Version, r.NeedsUpkeep = r.Version+1, r.Outcome == Minted && r.Publication.Unsettled()
 		// Publication holds pointers, through which change may have altered the earlier copy too.
 		err := tx.query(ctx).Select(append(changedFields(before, r), "Publication")).Updates(&r).Error
+		if err == nil {
+			err = tx.reindex(ctx, before, r)
+		}
 		if err != nil || before.counted(0) == r.counted(0) {
 			return err
 		}

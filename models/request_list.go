@@ -33,12 +33,26 @@ func SortFields() []SortField { return slices.Sorted(maps.Keys(sortColumns)) }
 
 // RequestQuery selects and orders requests.
 type RequestQuery struct {
-	// Requester and Statuses narrow the list when they are set.
+	// These narrow the list when they are set. Identifier is spelled as it is stored.
 	Requester  string
 	Statuses   []string
+	IDs        IDRange
+	Identifier string
+
 	Sort       SortField
 	Descending bool
 	Page
+}
+
+// IDRange is the IDs that begin alike.
+type IDRange struct{ First, Last uuid.UUID }
+
+// IDsBeginning reports false for a text that no ID begins with.
+func IDsBeginning(text string) (IDRange, bool) {
+	const length = 36
+	first, firstErr := uuid.Parse(text + uuid.Nil.String()[min(len(text), length):])
+	last, lastErr := uuid.Parse(text + uuid.Max.String()[min(len(text), length):])
+	return IDRange{first, last}, firstErr == nil && lastErr == nil && len(text) <= length
 }
 
 // listBatch is how many requests of a long page are in memory at once.
@@ -50,7 +64,12 @@ func (db *DB) Requests(ctx context.Context, q RequestQuery) (page iter.Seq2[[]Re
 	if len(statuses) > 0 {
 		counts = counts.Where("status IN ?", statuses)
 	}
-	if total, err = sum(counts); err != nil {
+	if q.IDs == (IDRange{}) && q.Identifier == "" {
+		total, err = sum(counts)
+	} else {
+		err = q.matching(db.query(ctx), statuses).Count(&total).Error
+	}
+	if err != nil {
 		return nil, 0, err
 	}
 	selected := q.matching(db.query(ctx), statuses)
@@ -88,6 +107,12 @@ func (q RequestQuery) matching(db *gorm.DB, statuses []string) *gorm.DB {
 	}
 	if len(statuses) > 0 {
 		selected = selected.Where("status IN ?", statuses)
+	}
+	if q.IDs != (IDRange{}) {
+		selected = selected.Where("id BETWEEN ? AND ?", q.IDs.First, q.IDs.Last)
+	}
+	if q.Identifier != "" {
+		selected = selected.Where("name = ? AND outcome IN ('minted', 'imported')", q.Identifier)
 	}
 	return selected
 }

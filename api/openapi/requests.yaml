@@ -9,6 +9,7 @@ paths:
         - $ref: '#/components/parameters/sortField'
         - $ref: '#/components/parameters/sortDir'
         - $ref: '#/components/parameters/statuses'
+        - $ref: '#/components/parameters/requestName'
       responses:
         '200':
           description: OK
@@ -88,6 +89,7 @@ paths:
         - $ref: '#/components/parameters/sortField'
         - $ref: '#/components/parameters/sortDir'
         - $ref: '#/components/parameters/statuses'
+        - $ref: '#/components/parameters/requestName'
       responses:
         '200':
           description: OK
@@ -201,6 +203,7 @@ components:
        schema: {type: string, enum: [type, target_type, requested_by, date_submitted, status, date_updated, updated_by]}}
     sortDir: {name: sort-dir, in: query, description: Ignored without sort-field., schema: {type: string, enum: [ASC, DESC], default: ASC}}
     statuses: {name: statuses, in: query, description: Keeps the requests whose current status is one of these., schema: {type: array, items: {type: string}}}
+    requestName: {name: id, in: query, description: 'Keeps the requests whose ID begins so, or the one with this identifier, in any spelling.', schema: {type: string}}
     idempotencyKey: {name: Idempotency-Key, in: header, description: Calls with the same key take effect once., schema: {type: string}}
   responses:
     Details:

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"net/http"
+	"net/url"
 	"strings"
 	"time"
 
@@ -69,16 +70,16 @@ func (c *Client) Resolve(ctx context.Context, list, text string) (uuid.UUID, err
 	if len(prefix) < shortest {
 		return uuid.Nil, problem.New("ID", "%q is too short; give at least %d characters of a request's ID", text, shortest)
 	}
-	var all List
-	if err := c.Get(ctx, list, &all); err != nil {
-		return uuid.Nil, err
-	}
-	identifier, _ := normal.Identifier(text) // Most texts are none.
-	var matches []string
-	for _, r := range all.Requests {
-		if strings.HasPrefix(r.ID.String(), prefix) || r.PermanentID != "" && r.PermanentID == identifier {
-			matches = append(matches, r.ID.String())
+	var named List
+	_, begins := models.IDsBeginning(prefix)
+	if identifier, err := normal.Identifier(text); begins || err == nil {
+		if err := c.Get(ctx, list+"?limit=10&id="+url.QueryEscape(cmp.Or(identifier, prefix)), &named); err != nil {
+			return uuid.Nil, err
 		}
+	}
+	var matches []string
+	for _, r := range named.Requests {
+		matches = append(matches, r.ID.String())
 	}
 	switch len(matches) {
 	case 0:

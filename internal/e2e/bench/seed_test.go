@@ -67,8 +67,18 @@ func (s seeding) copyRequest(id uuid.UUID, area string, first, count int, more c
 		s.copy(table, its, first, count, columns{"request_id": requestOfCopy})
 	}
 	s.copy("mails", its, first, count, columns{"request_id": requestOfCopy, "id": "substr(id, 1, 24) || printf('%012x', n)"})
+	s.copyWords(id, first, count, more["date_submitted"])
 	for n := first; n < first+count; n++ {
 		require.NoError(s.t, os.Mkdir(s.OnDisk(fmt.Sprint(area, "/Dataset ", n)), 0o755))
+	}
+}
+
+// copyWords makes each copy found by its original's words, by "dataset", and by its number.
+func (s seeding) copyWords(id uuid.UUID, first, count int, submitted string) {
+	its := fmt.Sprintf("request_id = '%s'", id)
+	s.copy("request_words", its, first, count, columns{"request_id": requestOfCopy, "date_submitted": submitted})
+	for _, word := range []string{"'dataset'", "n"} {
+		s.copy("request_words", its+" AND word = 'height'", first, count, columns{"request_id": requestOfCopy, "date_submitted": submitted, "word": word})
 	}
 }
 

@@ -89,6 +89,10 @@ func measureStored(t *testing.T) {
 		curatorsPage(queue+"?show=ended"), curatorsPage(queue+"?assignee=grace"))
 	compare("Queue's search for a word", atMost(2), curatorsPage(queue+"?q=heights"), curatorsPage(queue+"?show=ended&q=heights"),
 		curatorsPage(queue+"?show=ended&q="+url.QueryEscape("dataset 7")))
+	require.Contains(t, large.Grace.Get(queue+"?show=ended&q=dataset+7").OK().Body, "Dataset 7<")
+	compare("A request by the start of its ID", atMost(2), page{"short ID", func(s storedSite) side {
+		return fetching(t, s.URL+client.AllRequests+"?limit=10&id="+s.staged.ID.String()[:8], s.Grace.Token)
+	}})
 	compare("Public list", atMost(2), page{"/datasets", func(s storedSite) side { return fetching(t, s.URL+"/datasets", "") }})
 	compare("Details", atMost(2),
 		page{"published", func(s storedSite) side { return fetching(t, s.URL+harness.Admin(s.published.ID, ""), s.Grace.Token) }},
@@ -102,6 +106,7 @@ func measureStored(t *testing.T) {
 		}
 	}})
 	results.figure("The whole list in one reply, with "+many, fetching(t, large.URL+client.AllRequests, large.Grace.Token)().Seconds(), " s", target{})
+	results.figure("`/metrics`, with "+many, millis(interleave(5, fetching(t, large.URL+"/metrics", ""))[0]), " ms", target{})
 	var all client.List
 	require.NoError(t, small.grace.Get(t.Context(), client.AllRequests, &all))
 	require.Len(t, all.Requests, small.count("requests"))

@@ -31,6 +31,7 @@ func review(t *testing.T, p people) {
 	assert.Regexp(t, `^ID .*\n`+id+` +Needs units +staged .* ada +\(DOI\) +Heights of reviewed\n$`, p.ok(p.grace, "list", "--status", "needs UNITS").Stdout)
 	assert.JSONEq(t, `{"requests": [], "total": 0}`, p.ok(p.grace, "list", "--mine", "--json").Stdout)
 	p.fails(p.bob, "no request that you can see", "show", id)
+	p.fails(p.grace, "no request that you can see", "show", "maize")
 	p.fails(p.grace, "too short", "mint", id[:2])
 
 	assert.Contains(t, p.ok(p.ada, "__complete", "show", id).Stdout, r.ID.String()+"\tNeeds units: Heights of reviewed\n")

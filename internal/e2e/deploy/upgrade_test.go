@@ -67,6 +67,7 @@ func finishDataFolder(t *testing.T, archive string) {
 	awaitAllMail(t, site, ids["minting"], ids["waiting"])
 	site.Grace.Post(harness.Admin(ids["published"], "/status"), `{"comments": "Still here after the upgrade."}`).OK()
 	assert.Len(t, ezid.Identifiers(), 3)
+	assert.Contains(t, site.Grace.Get("/app/review?show=ended&q=published").OK().Body, ids["published"].String(), "the search should find what was stored before")
 	correctAndWithdraw(t, site, ezid, site.Grace.Details(ids["published"]))
 }
 
