@@ -64,7 +64,7 @@ func (db *DB) IndexTitle(ctx context.Context, request uuid.UUID, keys []string) 
 	return nil
 }
 
-// PublishedUnder returns some of the published requests that share a title key, those that share most first.
+// PublishedUnder returns the names and titles of the published requests that share most title keys, oldest first.
 func (db *DB) PublishedUnder(ctx context.Context, keys []string) ([]Request, error) {
 	if len(keys) == 0 {
 		return nil, nil
@@ -72,5 +72,5 @@ func (db *DB) PublishedUnder(ctx context.Context, keys []string) ([]Request, err
 	const candidates = 50
 	closest := db.query(ctx).Model(&titleKey{}).Select("request_id").Where("key IN ?", keys).
 		Group("request_id").Order("COUNT(*) DESC, request_id").Limit(candidates)
-	return all[Request](db.query(ctx).Where("id IN (?)", closest).Order("date_minted"))
+	return all[Request](db.query(ctx).Select("id", "name", "outcome", "title").Where("id IN (?)", closest).Order("date_minted"))
 }

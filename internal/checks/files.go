@@ -48,7 +48,7 @@ type fileChecker struct {
 }
 
 func checkFiles(ctx context.Context, in Input, found findings) error {
-	c := fileChecker{in: in, found: found, contents: map[digest]int32{}, tableBudget: tableBytesAll}
+	c := fileChecker{in: in, found: found, contents: make(map[digest]int32, in.Manifest.Summary().Files), tableBudget: tableBytesAll}
 	for e, err := range in.Manifest.All() {
 		if err == nil {
 			err = ctx.Err()

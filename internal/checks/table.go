@@ -27,6 +27,8 @@ type rows struct {
 	// line counts the lines read, and commented says that one was a comment.
 	line      int
 	commented bool
+	// unquoted says that there is no quote anywhere.
+	unquoted bool
 }
 
 type row struct {
@@ -79,7 +81,7 @@ func hasRowNames(table rows, fields int) bool {
 
 // findTable picks the separator, and skips any title lines. A single column has no separator.
 func findTable(text []byte) (table rows, titled bool) {
-	start := rows{rest: text}
+	start := rows{rest: text, unquoted: bytes.IndexByte(text, '"') < 0}
 	if bytes.HasPrefix(text, []byte("sep=")) { // Excel's hint.
 		start.next()
 	}
@@ -116,12 +118,15 @@ func (t rows) sample() (agree, seen int) {
 func (t *rows) next() (row, bool) {
 	for len(t.rest) > 0 {
 		t.line++
-		line, after, _ := bytes.Cut(t.rest, []byte{'\n'})
+		line, after := t.rest, []byte(nil)
+		if end := bytes.IndexByte(line, '\n'); end >= 0 {
+			line, after = line[:end], line[end+1:]
+		}
 		switch {
 		case len(line) == 0, line[0] <= ' ' && len(bytes.TrimRight(line, " \t\r\x1a")) == 0:
 		case line[0] == '#':
 			t.commented = true
-		case bytes.IndexByte(line, '"') >= 0:
+		case !t.unquoted && bytes.IndexByte(line, '"') >= 0:
 			return t.quoted(), true
 		default:
 			t.rest = after

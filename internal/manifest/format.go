@@ -24,15 +24,21 @@ import (
 // new header, and a reader for the old one.
 const (
 	header        = "pidflow-manifest 1\n"
-	offsetFormat  = "%012x\n"
 	offsetWidth   = 13
-	treeFormat    = "%04x %08x %08x\n"
 	treeWidth     = 23
 	trailerFormat = "end %08x %016x %012x %08x %1x %64s\n"
 	trailerWidth  = 119
 )
 
 var errDamaged = errors.New("the manifest is damaged")
+
+// appendHex appends a number of a fixed-width line, and the byte that follows it.
+func appendHex(b []byte, n uint64, digits int, then byte) []byte {
+	for shift := 4 * (digits - 1); shift >= 0; shift -= 4 {
+		b = append(b, "0123456789abcdef"[n>>shift&15])
+	}
+	return append(b, then)
+}
 
 func appendEntry(b []byte, e Entry) []byte {
 	b = append(append(append(b, e.SHA256...), '\t'), e.Kind...)

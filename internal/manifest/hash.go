@@ -32,12 +32,16 @@ func newHasher(opts Options, s *sealer) *hasher {
 	return &hasher{opts: opts, sealer: s, sum: sha256.New(), head: make([]byte, headSize), chunk: make([]byte, chunkSize)}
 }
 
-// file completes the entry of what was a regular file when it was listed. One that is gone gives a zero Entry.
-func (h *hasher) file(ctx context.Context, dir safedir.Dir, name string, listed Entry) (Entry, error) {
+// errLarge means that a file was left unread for its size.
+var errLarge = errors.New("the file is large")
+
+// file returns the entry of what was a regular file when it was listed, unless it is larger than most.
+// One that is gone gives a zero Entry.
+func (h *hasher) file(ctx context.Context, file safedir.Node, most int64) (Entry, error) {
 	var err error
 	for range readAttempts {
 		var e Entry
-		if e, err = h.attempt(ctx, dir, name, listed.Path); err == nil {
+		if e, err = h.attempt(ctx, file, most); err == nil {
 			return e, nil
 		}
 		if !errors.Is(err, safedir.ErrChanged) {
@@ -51,24 +55,33 @@ func (h *hasher) file(ctx context.Context, dir safedir.Dir, name string, listed 
 	case errors.Is(err, fs.ErrNotExist):
 		return Entry{}, nil
 	}
-	if listed.Unreadable = unreadable(err); listed.Unreadable == "" {
+	reason := unreadable(err)
+	if reason == "" {
 		return Entry{}, err
 	}
-	return listed, nil
+	e := Entry{Path: file.Path, Kind: KindOther}
+	if st, err := file.Parent.Lstat(file.Name); err == nil {
+		e = newEntry(file.Path, st)
+	}
+	e.Unreadable = reason
+	return e, nil
 }
 
-func (h *hasher) attempt(ctx context.Context, dir safedir.Dir, name, path string) (Entry, error) {
-	f, st, err := dir.OpenBare(name)
+func (h *hasher) attempt(ctx context.Context, file safedir.Node, most int64) (Entry, error) {
+	f, st, err := file.Parent.OpenBare(file.Name)
 	if err != nil {
 		return Entry{}, err
 	}
 	defer f.Close()
+	if st.Size > most {
+		return Entry{}, errLarge
+	}
 	// Sealing compares a copy by checksum, which is surer than any timestamp.
 	willCopy := h.sealer != nil && h.sealer.exposed(st)
 	if !willCopy {
 		st.Settle()
 	}
-	e := newEntry(path, st)
+	e := newEntry(file.Path, st)
 	if err := h.read(ctx, f, &e); err != nil {
 		return Entry{}, err
 	}
@@ -82,7 +95,7 @@ func (h *hasher) attempt(ctx context.Context, dir safedir.Dir, name, path string
 	if h.sealer == nil || h.sealer.sealed(st) {
 		return e, nil
 	}
-	if st, err = h.sealer.file(ctx, dir, f, st, e); err != nil {
+	if st, err = h.sealer.file(ctx, file.Parent, f, st, e); err != nil {
 		return Entry{}, err
 	}
 	e.Modified, e.changed, e.inode = st.Modified, st.Changed, st.Inode

@@ -33,24 +33,12 @@ type Options struct {
 	Examine func(path string, size int64, head []byte, rest iter.Seq[[]byte]) []string
 }
 
-// A batch is sent to a worker when it reaches either size; small files are too quick to send singly.
 const (
+	// batchFiles is how many entries go to a worker together; small files are too quick to send singly.
 	batchFiles = 64
-	batchBytes = 4 << 20
 	// batchesAhead bounds the memory and the open directories while one large file holds up the output.
 	batchesAhead = 128
 )
-
-// batch is a run of entries from one directory.
-type batch struct {
-	dir     safedir.Dir
-	prefix  string
-	entries []Entry
-	// unread lists the entries that need a worker, and bytes is their size.
-	unread []int
-	bytes  int64
-	done   chan error
-}
 
 type scanner struct {
 	opts     Options
@@ -60,6 +48,8 @@ type scanner struct {
 	pending  *batch
 	// work feeds the workers, and ordered gives the same batches to the writer.
 	work, ordered chan *batch
+	// forLarge holds the hashers that take large files off the workers. Each is nil until it is needed.
+	forLarge chan *hasher
 }
 
 // Scan hashes every file below dir, on all cores, and never follows a link.
@@ -89,7 +79,7 @@ func Scan(ctx context.Context, dir *os.Root, opts Options) (Summary, error) {
 func Survey(ctx context.Context, dir safedir.Dir) (Summary, error) {
 	t := newTally()
 	err := dir.Walk(ctx, func(n safedir.Node) error {
-		e, _, ok, err := describe(n)
+		e, ok, err := describe(n)
 		if ok {
 			t.add(e)
 		}
@@ -101,7 +91,10 @@ func Survey(ctx context.Context, dir safedir.Dir) (Summary, error) {
 func scan(ctx context.Context, top safedir.Dir, opts Options, emit func(Entry) error) (Summary, error) {
 	previous, stop := openPrevious(opts)
 	defer stop()
-	s := &scanner{opts: opts, previous: previous, work: make(chan *batch, batchesAhead), ordered: make(chan *batch, batchesAhead)}
+	s := &scanner{
+		opts: opts, previous: previous,
+		work: make(chan *batch, batchesAhead), ordered: make(chan *batch, batchesAhead), forLarge: make(chan *hasher, cores),
+	}
 	if opts.Seal {
 		outside, err := top.Sub("..")
 		if err != nil {
@@ -116,6 +109,7 @@ func scan(ctx context.Context, top safedir.Dir, opts Options, emit func(Entry) e
 	group.Go(func() error { return s.walk(ctx, top) })
 	group.Go(func() error { return s.collect(t, emit) })
 	for range cores {
+		s.forLarge <- nil
 		group.Go(func() error { return s.hashBatches(ctx) })
 	}
 	err := group.Wait()
@@ -136,9 +130,13 @@ func (s *scanner) visit(ctx context.Context, n safedir.Node) error {
 	if n.IsDir && n.Closed == nil && s.sealer != nil {
 		return s.sealer.dir(ctx, n)
 	}
-	e, st, ok, err := describe(n)
-	if !ok {
-		return err
+	e := Entry{Path: n.Path}
+	if !n.IsRegular { // Looking at a regular file is left to the workers.
+		var ok bool
+		var err error
+		if e, ok, err = describe(n); !ok {
+			return err
+		}
 	}
 	if s.files++; s.opts.MaxFiles > 0 && s.files > s.opts.MaxFiles {
 		return fmt.Errorf("%w: the limit is %d", ErrTooManyFiles, s.opts.MaxFiles)
@@ -147,44 +145,41 @@ func (s *scanner) visit(ctx context.Context, n safedir.Node) error {
 	if err != nil {
 		return err
 	}
-	if e.Kind == KindFile {
-		if old := s.previous(e.Path); old.holdsFor(st) && (s.sealer == nil || s.sealer.sealed(st)) {
-			e = old
-		} else {
-			b.unread = append(b.unread, len(b.entries))
-			b.bytes += e.Size
-		}
+	if n.IsRegular || e.Kind == KindFile {
+		e, b.files = s.previous(n.Path), append(b.files, len(b.entries))
+		e.Path = n.Path
 	}
 	b.entries = append(b.entries, e)
 	return nil
 }
 
 // describe returns the entry for a node. There is none for a readable directory, or for what has vanished.
-func describe(n safedir.Node) (e Entry, st safedir.Stat, ok bool, err error) {
+func describe(n safedir.Node) (e Entry, ok bool, err error) {
 	if n.IsDir && n.Closed == nil {
-		return e, st, false, nil
+		return e, false, nil
 	}
+	var st safedir.Stat
 	if err = n.Closed; err == nil {
 		st, err = n.Parent.Lstat(n.Name)
 	}
 	switch {
 	case err == nil:
-		return newEntry(n.Path, st), st, !st.Mode.IsDir(), nil
+		return newEntry(n.Path, st), !st.Mode.IsDir(), nil
 	case errors.Is(err, fs.ErrNotExist):
-		return e, st, false, nil
+		return e, false, nil
 	case unreadable(err) == "":
-		return e, st, false, err
+		return e, false, err
 	}
 	e = Entry{Path: n.Path, Kind: KindOther, Unreadable: unreadable(err)}
 	if n.IsDir {
 		e.Path += "/." // Keeps the place of its files in the order of paths.
 	}
-	return e, st, true, nil
+	return e, true, nil
 }
 
 func (s *scanner) batchFor(ctx context.Context, n safedir.Node) (*batch, error) {
 	prefix := strings.TrimSuffix(n.Path, n.Name)
-	if b := s.pending; b != nil && b.prefix == prefix && len(b.entries) < batchFiles && b.bytes < batchBytes {
+	if b := s.pending; b != nil && b.prefix == prefix && len(b.entries) < batchFiles {
 		return b, nil
 	}
 	if err := s.flush(ctx); err != nil {
@@ -194,7 +189,7 @@ func (s *scanner) batchFor(ctx context.Context, n safedir.Node) (*batch, error) 
 	if err != nil {
 		return nil, err
 	}
-	s.pending = &batch{dir: dir, prefix: prefix, done: make(chan error, 1)}
+	s.pending = &batch{dir: dir, prefix: prefix, entries: make([]Entry, 0, batchFiles), done: make(chan error, 1)}
 	return s.pending, nil
 }
 
@@ -211,20 +206,6 @@ func (s *scanner) flush(ctx context.Context) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-}
-
-func (s *scanner) hashBatches(ctx context.Context) error {
-	h := newHasher(s.opts, s.sealer)
-	for b := range s.work {
-		err := ctx.Err()
-		for i := 0; i < len(b.unread) && err == nil; i++ {
-			e := &b.entries[b.unread[i]]
-			*e, err = h.file(ctx, b.dir, strings.TrimPrefix(e.Path, b.prefix), *e)
-		}
-		b.dir.Close()
-		b.done <- err
-	}
-	return nil
 }
 
 func (s *scanner) collect(t *tally, emit func(Entry) error) error {

@@ -88,7 +88,7 @@ func sum(content string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(
 
 func TestScanHashesHoweverMuchExamineReads(t *testing.T) {
 	files := map[string]string{}
-	for _, size := range []int{0, 1, headSize, headSize + 1, headSize + 2*chunkSize + 7} {
+	for _, size := range []int{0, 1, headSize, headSize + 1, headSize + 2*chunkSize + 7, largeFile, 2 * largeFile, 3 * largeFile} {
 		files[fmt.Sprint("d/", size)] = strings.Repeat("0123456", size)[:size]
 	}
 	f := newFolder(t, files)

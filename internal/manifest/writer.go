@@ -98,13 +98,14 @@ func (w *writer) add(e Entry) error {
 func (w *writer) finish(s Summary, examined bool) error {
 	defer crashpoint.Around("manifest")()
 	for _, offset := range w.offsets {
-		fmt.Fprintf(w.out, offsetFormat, offset)
+		_, _ = w.out.Write(appendHex(w.line[:0], uint64(offset), 12, '\n')) // Flush repeats any error.
 	}
 	rows, flag := 0, 0
 	for depth, level := range w.levels {
 		rows += len(level)
 		for _, node := range level {
-			fmt.Fprintf(w.out, treeFormat, depth, node.first, node.count)
+			line := appendHex(appendHex(w.line[:0], uint64(depth), 4, ' '), uint64(node.first), 8, ' ')
+			_, _ = w.out.Write(appendHex(line, uint64(node.count), 8, '\n'))
 		}
 	}
 	if examined {

@@ -76,7 +76,7 @@ func (s seeding) copyRequest(id uuid.UUID, area string, first, count int, more c
 // copyWords makes each copy found by its original's words, by "dataset", and by its number.
 func (s seeding) copyWords(id uuid.UUID, first, count int, submitted string) {
 	its := fmt.Sprintf("request_id = '%s'", id)
-	s.copy("request_words", its, first, count, columns{"request_id": requestOfCopy, "date_submitted": submitted})
+	s.copy("request_words", its+" AND word GLOB '*[a-z]*'", first, count, columns{"request_id": requestOfCopy, "date_submitted": submitted})
 	for _, word := range []string{"'dataset'", "n"} {
 		s.copy("request_words", its+" AND word = 'height'", first, count, columns{"request_id": requestOfCopy, "date_submitted": submitted, "word": word})
 	}

@@ -109,7 +109,7 @@ func (c Copier) dir(ctx context.Context, src, to Dir, name string) error {
 		return err
 	}
 	for _, child := range names {
-		if err := c.entry(ctx, src, dst, strings.TrimSuffix(child, "/")); err != nil {
+		if err := c.entry(ctx, src, dst, strings.TrimSuffix(child.key, "/")); err != nil {
 			return err
 		}
 	}

@@ -199,7 +199,7 @@ func (d Dir) RemoveAll(name string) error {
 		return err
 	}
 	for _, child := range names {
-		if err := sub.RemoveAll(strings.TrimSuffix(child, "/")); err != nil {
+		if err := sub.RemoveAll(strings.TrimSuffix(child.key, "/")); err != nil {
 			return err
 		}
 	}

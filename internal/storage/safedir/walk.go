@@ -19,7 +19,8 @@ type Node struct {
 	// Parent is open only during the visit.
 	Parent     Dir
 	Name, Path string
-	IsDir      bool
+	// IsDir and IsRegular are as the parent lists it.
+	IsDir, IsRegular bool
 	// Closed is set on a second visit to a directory that could not be entered.
 	Closed error
 }
@@ -34,13 +35,13 @@ func (d Dir) Walk(ctx context.Context, visit func(Node) error) error {
 	return d.walk(ctx, "", names, visit)
 }
 
-func (d Dir) walk(ctx context.Context, prefix string, names []string, visit func(Node) error) error {
-	for _, key := range names {
+func (d Dir) walk(ctx context.Context, prefix string, names []listed, visit func(Node) error) error {
+	for _, entry := range names {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		name, isDir := strings.CutSuffix(key, "/")
-		node := Node{Parent: d, Name: name, Path: prefix + name, IsDir: isDir}
+		name, isDir := strings.CutSuffix(entry.key, "/")
+		node := Node{Parent: d, Name: name, Path: prefix + name, IsDir: isDir, IsRegular: entry.regular}
 		err := visit(node)
 		if err == nil && isDir {
 			err = node.enter(ctx, visit)
@@ -57,7 +58,7 @@ func (n Node) enter(ctx context.Context, visit func(Node) error) error {
 		n.Closed = ErrTooDeep
 		return visit(n)
 	}
-	var names []string
+	var names []listed
 	sub, err := n.Parent.Sub(n.Name)
 	if err == nil {
 		defer sub.Close()
@@ -75,16 +76,21 @@ func (n Node) enter(ctx context.Context, visit func(Node) error) error {
 	return err
 }
 
-// sorted lists d. Directories end in a slash, which makes the order that of whole paths.
-func (d Dir) sorted() ([]string, error) {
-	var names []string
+// listed is an entry of a directory. A directory's key ends in a slash, which makes the order that of whole paths.
+type listed struct {
+	key     string
+	regular bool
+}
+
+func (d Dir) sorted() ([]listed, error) {
+	var names []listed
 	err := d.Each(func(name string, kind fs.FileMode) bool {
 		if kind.IsDir() {
 			name += "/"
 		}
-		names = append(names, name)
+		names = append(names, listed{name, kind.IsRegular()})
 		return true
 	})
-	slices.Sort(names)
+	slices.SortFunc(names, func(a, b listed) int { return strings.Compare(a.key, b.key) })
 	return names, err
 }
