@@ -56,6 +56,15 @@ linters:
           files: ["**/models/**", "**/internal/**", "**/activities/**", "**/workflows/**", "**/api/**", "!$test"]
           deny:
             - {pkg: github.com/pidflow/pidflow/worker, desc: imports run one way}
+        workflows:
+          files: ["**/workflows/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/pidflow/pidflow/internal/normal
+            - github.com/pidflow/pidflow/internal/problem
+            - github.com/pidflow/pidflow/internal/strictjson
+          deny:
+            - {pkg: github.com/pidflow/pidflow/internal, desc: workflows do no I/O}
         server:
           files: ["!**/worker/engine/**", "!$test"]
           deny:

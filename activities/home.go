@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/google/uuid"
@@ -31,6 +30,9 @@ func (a *Activities) SendHome(ctx context.Context, id uuid.UUID) (Card, error) {
 	if r, err = a.recallName(ctx, r); err == nil {
 		err = a.release(ctx, r)
 	}
+	if refusal, refused := problem.AsRefusal(err); refused {
+		return a.reopen(ctx, r, refusal)
+	}
 	if errors.Is(err, registrar.ErrPermanent) {
 		return a.reopen(ctx, r, problem.Refuse(problem.Conflict,
 			"The identifier %s is already public at the registrar, so the request cannot end without it. Mint again to finish publishing.", r.ChosenName()))
@@ -38,7 +40,9 @@ func (a *Activities) SendHome(ctx context.Context, id uuid.UUID) (Card, error) {
 	if err != nil {
 		return Card{}, a.retrying(ctx, r, "Delete the reservation", err)
 	}
-	if err := a.moveHome(ctx, f); err != nil {
+	err = a.moveHome(ctx, f)
+	missing := errors.Is(err, storage.ErrNotFound)
+	if err != nil && !missing {
 		return Card{}, a.retrying(ctx, r, "Move home", err)
 	}
 	return a.change(ctx, id, func(tx *models.DB, r *models.Request) error {
@@ -50,27 +54,15 @@ func (a *Activities) SendHome(ctx context.Context, id uuid.UUID) (Card, error) {
 		if err != nil {
 			return err
 		}
-		if err := tx.AddEvent(ctx, id, "returned", "", "Moved the folder to "+folders.Location(home).Path()+"."); err != nil {
+		message, letters := "Moved the folder to "+folders.Location(home).Path()+".", a.ending(*r, home)
+		if missing {
+			message, letters = "The folder was missing from "+folders.Location(f).Path()+", so it was not returned.", a.endingWithoutFolder(*r, f)
+		}
+		if err := tx.AddEvent(ctx, id, "returned", "", message); err != nil {
 			return err
 		}
-		return a.post(ctx, tx, *r, "ended", a.ending(*r, home)...)
+		return a.post(ctx, tx, *r, "ended", letters...)
 	})
-}
-
-// recallName works out the name of a request that was resumed from the database. That may be a
-// restored backup, which does not know that the request has been minted since.
-func (a *Activities) recallName(ctx context.Context, r models.Request) (models.Request, error) {
-	service, unoffered := a.Registrars.For(string(r.Type), "")
-	events, err := a.DB.Events(ctx, r.ID)
-	resumed := slices.ContainsFunc(events, func(e models.Event) bool { return e.Kind == models.ResumedEvent })
-	if err != nil || !resumed || r.Name != nil || unoffered != nil {
-		return r, err
-	}
-	named, err := a.chooseName(ctx, r, service)
-	if _, refused := errors.AsType[*registrar.Refusal](err); refused {
-		return r, nil // Only a registrar's own minter refuses, and its names cannot be worked out anyway.
-	}
-	return named, err
 }
 
 // release deletes the request's reservation, if it has one.
@@ -105,9 +97,6 @@ func (a *Activities) moveHome(ctx context.Context, f models.Folder) error {
 	for attempt := 1; ; attempt++ {
 		if f.HomeName != nil {
 			err := a.move(ctx, f, models.Home, storage.Access{OwnerWrites: true})
-			if errors.Is(err, storage.ErrNotFound) {
-				return nil // Someone removed it from staging, so there is nothing to return.
-			}
 			if !errors.Is(err, storage.ErrExists) {
 				return err
 			}

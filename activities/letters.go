@@ -135,6 +135,12 @@ func (a *Activities) ending(r models.Request, home models.Folder) []letter {
 	return letters
 }
 
+func (a *Activities) endingWithoutFolder(r models.Request, f models.Folder) []letter {
+	what, reason := say("%s %s the request.", r.Decision.By, r.Outcome), mail.Block{Quote: r.Decision.Comments}
+	missing := say("The folder was not in %s, so it could not be returned. If it was moved or renamed, a curator has to give it back.", folders.Location(f).Path())
+	return []letter{a.write(r, toRequester, statusSubject(r), what, reason, missing), a.write(r, toCurators, statusSubject(r), what, reason, missing)}
+}
+
 func (a *Activities) reminder(r models.Request, kind FollowUpKind) letter {
 	since := r.DateUpdated.Day()
 	switch kind {

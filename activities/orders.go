@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 
 	"github.com/google/uuid"
 
@@ -180,3 +181,20 @@ func (a *Activities) Assign(ctx context.Context, o Order) (Card, error) {
 		return tx.AddEvent(ctx, r.ID, "assigned", o.Key, message)
 	})
 }
+
+// obey carries out an order once, in one transaction, and notes it among the events with the message that change returns.
+func (a *Activities) obey(ctx context.Context, o Order, change func(tx *models.DB, r *models.Request) (string, error)) (Card, error) {
+	return a.change(ctx, o.Request, func(tx *models.DB, r *models.Request) error {
+		if done, err := tx.HasEvent(ctx, r.ID, o.Update, o.Key); done || err != nil {
+			return err
+		}
+		message, err := change(tx, r)
+		if err != nil {
+			return err
+		}
+		return tx.AddEvent(ctx, r.ID, o.Update, o.Key, message)
+	})
+}
+
+// versionKey is a key for something that happens in the transaction that raises the request's version.
+func versionKey(r models.Request) string { return strconv.FormatInt(r.Version, 10) }

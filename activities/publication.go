@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/google/uuid"
@@ -40,20 +39,6 @@ func Unpublished(outcome models.Stage) error {
 	return problem.Refuse(problem.BadRequest, "This is for a published dataset, and this request has not been minted.")
 }
 
-// obey carries out an order once, in one transaction, and notes it among the events with the message that change returns.
-func (a *Activities) obey(ctx context.Context, o Order, change func(tx *models.DB, r *models.Request) (string, error)) (Card, error) {
-	return a.change(ctx, o.Request, func(tx *models.DB, r *models.Request) error {
-		if done, err := tx.HasEvent(ctx, r.ID, o.Update, o.Key); done || err != nil {
-			return err
-		}
-		message, err := change(tx, r)
-		if err != nil {
-			return err
-		}
-		return tx.AddEvent(ctx, r.ID, o.Update, o.Key, message)
-	})
-}
-
 // amend is obey for a published dataset.
 func (a *Activities) amend(ctx context.Context, o Order, change func(tx *models.DB, r *models.Request) (string, error)) (Card, error) {
 	return a.obey(ctx, o, func(tx *models.DB, r *models.Request) (string, error) {
@@ -63,9 +48,6 @@ func (a *Activities) amend(ctx context.Context, o Order, change func(tx *models.
 		return change(tx, r)
 	})
 }
-
-// versionKey is a key for something that happens in the transaction that raises the request's version.
-func versionKey(r models.Request) string { return strconv.FormatInt(r.Version, 10) }
 
 // showRecord makes the folder's metadata and the public list show the request's published record.
 func showRecord(ctx context.Context, tx *models.DB, r *models.Request) (*datacite.Record, error) {

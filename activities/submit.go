@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/google/uuid"
+	"go.temporal.io/sdk/activity"
 
 	"github.com/pidflow/pidflow/internal/folders"
 	"github.com/pidflow/pidflow/internal/problem"
@@ -24,6 +25,8 @@ type Submission struct {
 	// EmbargoUntil and Previous, the identifier of an earlier version, are optional.
 	EmbargoUntil models.Millis `json:"embargo_until,omitempty"`
 	Previous     string        `json:"previous,omitempty"`
+	// Continued says that the request's last run has handed over to this one.
+	Continued bool `json:"continued,omitempty"`
 }
 
 // Admit validates a submission and stores it as a request, claiming the folder's name.
@@ -36,6 +39,9 @@ func (a *Activities) Admit(ctx context.Context, s Submission) (Card, error) {
 	// An earlier attempt may have stored the request meanwhile, which makes this one look like a second.
 	r, stored := a.DB.Request(ctx, s.ID)
 	switch {
+	case stored == nil && r.Outcome == "" && s.Requester == "" && !s.Continued:
+		// An order can start the new run before the reconciler does.
+		return a.cardOr(ctx, r, a.DB.NoteResumed(ctx, r.ID, activity.GetInfo(ctx).WorkflowExecution.RunID))
 	case stored == nil:
 		return a.card(ctx, r)
 	case err == nil || errors.Is(err, models.ErrNotFound):

@@ -12,8 +12,6 @@ import (
 	"github.com/pidflow/pidflow/workflows"
 )
 
-const coarPageSize = 100
-
 type mentionList struct {
 	Mentions []models.Mention `json:"mentions"`
 	Total    int64            `json:"total"`
@@ -51,7 +49,7 @@ func (s *server) listMentions(find finder) echo.HandlerFunc {
 			return err
 		}
 		var problems problem.List
-		query := models.MentionQuery{Request: r.ID, State: readChoice(c, "state", models.MentionStates(), &problems), Page: readPage(c, coarPageSize, &problems)}
+		query := models.MentionQuery{Request: r.ID, State: readChoice(c, "state", models.MentionStates(), &problems), Page: readPage(c, shortPage, &problems)}
 		if len(problems) > 0 {
 			return problems
 		}
@@ -129,7 +127,7 @@ type receivedDetails struct {
 }
 
 func (s *server) listReceived(c echo.Context) error {
-	query, err := readReceivedQuery(c, coarPageSize)
+	query, err := readReceivedQuery(c, shortPage)
 	if err != nil {
 		return err
 	}

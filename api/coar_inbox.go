@@ -132,7 +132,7 @@ func (s *server) listLDN(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	query, err := readReceivedQuery(c, 1000)
+	query, err := readReceivedQuery(c, longPage)
 	if err != nil {
 		return err
 	}

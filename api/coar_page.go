@@ -25,11 +25,11 @@ type relationshipRow struct {
 // relationshipsPage lists what peers say of our datasets, by default those that wait for a curator.
 func (s *server) relationshipsPage(c echo.Context) error {
 	ctx := c.Request().Context()
-	query, err := readReceivedQuery(c, 50)
+	query, err := readReceivedQuery(c, rowsOnAPage)
 	if err != nil {
 		return err
 	}
-	query.Review, query.Limit = cmp.Or(query.Review, models.RelationPending), min(query.Limit, coarPageSize)
+	query.Review, query.Limit = cmp.Or(query.Review, models.RelationPending), min(query.Limit, shortPage)
 	page, total, err := s.DB.ReceivedList(ctx, query)
 	if err != nil {
 		return err

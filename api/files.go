@@ -16,12 +16,6 @@ import (
 	"github.com/pidflow/pidflow/models"
 )
 
-// A list of files or folders has defaultPage items unless the caller asks otherwise, and at most largestPage.
-const (
-	defaultPage = 1000
-	largestPage = 100_000
-)
-
 type fileObject struct {
 	Path         string        `json:"path"`
 	Kind         manifest.Kind `json:"kind"`
@@ -41,11 +35,8 @@ func (s *server) listFiles(c echo.Context) error {
 		return err
 	}
 	var problems problem.List
-	page := readPage(c, defaultPage, &problems)
+	page := readPage(c, longPage, &problems)
 	checksums := readChoice(c, "checksums", []string{"true", "false"}, &problems) == "true"
-	if page.Limit > largestPage {
-		problems.Add("limit", "a page has at most %d files; use offset for the rest", largestPage)
-	}
 	if len(problems) > 0 {
 		return problems
 	}

@@ -106,7 +106,7 @@ type folderList struct {
 
 func (s *server) listFolders(c echo.Context) error {
 	var problems problem.List
-	page := readPage(c, defaultPage, &problems)
+	page := readPage(c, longPage, &problems)
 	if len(problems) > 0 {
 		return problems
 	}
@@ -154,8 +154,8 @@ func (s *server) gatherStats(c echo.Context) error {
 		return problems
 	case as != "" && as != caller(c).Name:
 		return problem.New("user", "the token is %s's, and nobody can ask as someone else; leave this out", caller(c).Name).Refuse(problem.Forbidden)
-	case len(query.IDs)+len(query.Paths) > defaultPage:
-		return problem.New("ids", "one call takes at most %d IDs and paths; send them in parts", defaultPage).Refuse(problem.TooManyResults)
+	case len(query.IDs)+len(query.Paths) > longPage:
+		return problem.New("ids", "one call takes at most %d IDs and paths; send them in parts", longPage).Refuse(problem.TooManyResults)
 	}
 	ctx := c.Request().Context()
 	found := stats{IDs: map[string]*folderObject{}, Paths: map[string]*folderObject{}}

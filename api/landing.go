@@ -169,7 +169,7 @@ type landingPage struct {
 func newLandingPage(c echo.Context, show showing, view *datasetView) (page landingPage, err error) {
 	page = landingPage{datasetView: view, NoFiles: show.NoFiles}
 	var problems problem.List
-	offset := readPage(c, 0, &problems).Offset
+	offset := readPage(c, wholeList, &problems).Offset
 	switch {
 	case len(problems) > 0:
 		err = problems

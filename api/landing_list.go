@@ -31,7 +31,7 @@ type datasetsView struct {
 // listDatasets shows the public list. A search for an identifier leads straight to its page.
 func (s *server) listDatasets(c echo.Context) error {
 	var problems problem.List
-	page := models.Page{Offset: readPage(c, 0, &problems).Offset, Limit: datasetsPage}
+	page := models.Page{Offset: readPage(c, wholeList, &problems).Offset, Limit: datasetsPage}
 	if len(problems) > 0 {
 		return problems
 	}

@@ -106,7 +106,7 @@ func (s *server) listInvitations(find finder) echo.HandlerFunc {
 			return err
 		}
 		var problems problem.List
-		page := readPage(c, 100, &problems)
+		page := readPage(c, shortPage, &problems)
 		if len(problems) > 0 {
 			return problems
 		}

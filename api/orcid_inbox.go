@@ -50,7 +50,7 @@ func (s *server) inboxOf(ctx context.Context, user models.User, archived *bool, 
 
 func (s *server) listOwnNotifications(c echo.Context) error {
 	var problems problem.List
-	page := readPage(c, 100, &problems)
+	page := readPage(c, shortPage, &problems)
 	var archived *bool
 	if choice := readChoice(c, "archived", []string{"true", "false"}, &problems); choice != "" {
 		archived = new(choice == "true")

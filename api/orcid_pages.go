@@ -39,7 +39,7 @@ type inboxPageView struct {
 func (s *server) showInboxPage(c echo.Context) (err error) {
 	ctx, user := c.Request().Context(), caller(c)
 	var problems problem.List
-	page := readPage(c, 20, &problems)
+	page := readPage(c, rowsOnAPage, &problems)
 	if len(problems) > 0 {
 		return problems
 	}

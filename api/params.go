@@ -24,7 +24,7 @@ const maxBody = 1 << 20
 // noQuery and listQuery close a route's query, as CyVerse's are closed.
 var (
 	noQuery   = onlyQuery()
-	listQuery = onlyQuery("limit", "offset", "sort-field", "sort-dir", "statuses")
+	listQuery = onlyQuery("limit", "offset", "sort-field", "sort-dir", "statuses", "id")
 )
 
 // onlyQuery refuses any other query parameter, so that a misspelt one is not silently ignored.
@@ -90,7 +90,16 @@ func pathAfter(c echo.Context) string {
 	return parts[depth]
 }
 
-// readPage reads limit and offset. Without a limit, the page has defaultLimit items; zero means all.
+// How many items a page has, unless the caller asks for another number up to largestPage.
+const (
+	// wholeList is for CyVerse's lists of requests, which have no bound and are streamed.
+	wholeList = 0
+	// longPage is for files, folders and the inbox's addresses, and shortPage for notifications.
+	longPage, shortPage = 1000, 100
+	largestPage         = 100_000
+)
+
+// readPage reads limit and offset.
 func readPage(c echo.Context, defaultLimit int, problems *problem.List) models.Page {
 	number := func(name string, least, fallback int) int {
 		if !c.QueryParams().Has(name) {
@@ -102,7 +111,11 @@ func readPage(c echo.Context, defaultLimit int, problems *problem.List) models.P
 		}
 		return int(min(n, 1<<30))
 	}
-	return models.Page{Limit: number("limit", 1, defaultLimit), Offset: number("offset", 0, 0)}
+	page := models.Page{Limit: number("limit", 1, defaultLimit), Offset: number("offset", 0, 0)}
+	if defaultLimit != wholeList && page.Limit > largestPage {
+		problems.Add("limit", "a page has at most %d items; use offset for the rest", largestPage)
+	}
+	return page
 }
 
 // readChoice reads a parameter that has a fixed set of values.

@@ -107,7 +107,7 @@ func (s *server) listRequests(c echo.Context, requester string) error {
 	var problems problem.List
 	query := models.RequestQuery{
 		Requester: requester, Statuses: c.QueryParams()["statuses"],
-		Page: readPage(c, 0, &problems), Sort: readChoice(c, "sort-field", models.SortFields(), &problems),
+		Page: readPage(c, wholeList, &problems), Sort: readChoice(c, "sort-field", models.SortFields(), &problems),
 	}
 	direction := readChoice(c, "sort-dir", []string{"ASC", "DESC"}, &problems)
 	query.IDs, query.Identifier = readRequestName(c, &problems)

@@ -23,6 +23,18 @@ type Event struct {
 // ResumedEvent is the kind of event that says that a request's workflow was lost, and has been started again.
 const ResumedEvent = "resumed"
 
+// NoteResumed records that a run has taken over a request from the database.
+func (db *DB) NoteResumed(ctx context.Context, request uuid.UUID, run string) error {
+	return db.AddEvent(ctx, request, ResumedEvent, run, "No workflow was running, so a new one took over from the database.")
+}
+
+// WasResumed reports whether any run has.
+func (db *DB) WasResumed(ctx context.Context, request uuid.UUID) (bool, error) {
+	var count int64
+	err := db.query(ctx).Model(&Event{}).Where("request_id = ? AND kind = ?", request, ResumedEvent).Count(&count).Error
+	return count > 0, err
+}
+
 // AddEvent records an event, unless the request has one of that kind and key.
 func (db *DB) AddEvent(ctx context.Context, request uuid.UUID, kind, key, message string) error {
 	now := time.Now()

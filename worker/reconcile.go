@@ -107,5 +107,5 @@ func (r reconciler) start(ctx context.Context, needed run) (bool, error) {
 	if needed.request == uuid.Nil {
 		return true, nil
 	}
-	return true, r.db.AddEvent(ctx, needed.request, models.ResumedEvent, started.GetRunID(), "No workflow was running, so a new one took over from the database.")
+	return true, r.db.NoteResumed(ctx, needed.request, started.GetRunID())
 }

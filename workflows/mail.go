@@ -7,15 +7,15 @@ import (
 	"github.com/pidflow/pidflow/models"
 )
 
-// MailWorkflow is the type name of DeliverMail.
-const MailWorkflow = "DeliverMail"
+// mailWorkflow is the type name of DeliverMail.
+const mailWorkflow = "DeliverMail"
 
 // MailWorkflowID returns the ID of the workflow that delivers a mail.
 func MailWorkflowID(id uuid.UUID) string { return "mail-" + id.String() }
 
 // MailRun starts the workflow that delivers a stored mail.
 func MailRun(id uuid.UUID, summary string) Run {
-	return Run{MailWorkflowID(id), MailWorkflow, summary, []any{id}}
+	return Run{MailWorkflowID(id), mailWorkflow, summary, []any{id}}
 }
 
 // WaitingMailRun is MailRun for a mail that its first try did not deliver.

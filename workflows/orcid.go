@@ -127,7 +127,7 @@ func (n *orcidRun) deliver(ctx workflow.Context) error {
 	child := workflow.WithChildOptions(ctx, workflow.ChildWorkflowOptions{
 		WorkflowID: MailWorkflowID(*n.card.Mail), StaticSummary: "Mail of ORCID notifications", ParentClosePolicy: enums.PARENT_CLOSE_POLICY_ABANDON,
 	})
-	err := workflow.ExecuteChildWorkflow(child, MailWorkflow, *n.card.Mail).Get(ctx, nil)
+	err := workflow.ExecuteChildWorkflow(child, mailWorkflow, *n.card.Mail).Get(ctx, nil)
 	if _, elsewhere := errors.AsType[*temporal.ChildWorkflowExecutionError](err); elsewhere {
 		// Another notification in the digest has started the mail, or someone has stopped it.
 		_, err = awaitUntil(ctx, workflow.Now(ctx).Add(pause), "Wait for the mail to go", n.changed)

@@ -8,15 +8,14 @@ import (
 	"github.com/google/uuid"
 	"go.temporal.io/sdk/workflow"
 
-	"github.com/pidflow/pidflow/activities"
 	"github.com/pidflow/pidflow/models"
 )
 
 // PublicationWorkflow is the type name of MaintainPublication.
 const PublicationWorkflow = "MaintainPublication"
 
-// SignalPublicationChanged tells a dataset's workflow that another workflow has changed its row.
-const SignalPublicationChanged = "publication-changed"
+// signalPublicationChanged tells a dataset's workflow that another workflow has changed its row.
+const signalPublicationChanged = "publication-changed"
 
 const publicationPrefix = "publication-"
 
@@ -60,39 +59,13 @@ type publication struct {
 
 func openPublication(ctx workflow.Context, id uuid.UUID) (workflow.Context, *publication, error) {
 	ctx, _ = workflow.NewDisconnectedContext(ctx) // A cancel must not stop an embargo's timer.
-	p := &publication{request: newRequest(id), news: workflow.GetSignalChannelWithOptions(ctx, SignalPublicationChanged,
+	p := &publication{request: newRequest(id), news: workflow.GetSignalChannelWithOptions(ctx, signalPublicationChanged,
 		workflow.SignalChannelOptions{Description: "Sent by pidflow, to have the dataset read from the database again."})}
 	if err := p.listen(ctx); err != nil {
 		return nil, nil, err
 	}
 	workflow.Go(ctx, func(ctx workflow.Context) { p.mail.run(ctx, id) })
 	return ctx, p, p.read(ctx)
-}
-
-func (p *publication) listen(ctx workflow.Context) error {
-	filesFollow := func(c activities.Card) (bool, error) { return !c.Publication.AccessDue, nil }
-	return errors.Join(
-		handle[Withdraw](ctx, p.request, handler{activity: do.Withdraw, summary: "Withdraw the dataset", done: filesFollow,
-			description: `Close the files and leave a tombstone with a public reason. Example: {"reason": "The consent was withdrawn."}`}),
-		handle[Reinstate](ctx, p.request, handler{activity: do.Reinstate, summary: "Reinstate the dataset", done: filesFollow,
-			description: `Undo a withdrawal. Example: {"comments": "The consent was renewed."}`}),
-		handle[MoveEmbargo](ctx, p.request, handler{activity: do.MoveEmbargo, summary: "Move the embargo", done: filesFollow,
-			description: `Give the embargo another end, or none to open the files now. Example: {"until": "2031-06-01"} or {"until": ""}`}),
-		handle[ProposeCorrection](ctx, p.request, handler{activity: do.ProposeCorrection, summary: "Put a correction before the curators",
-			description: `Sent by pidflow, once it has stored the proposed metadata.`}),
-		handle[ApproveCorrection](ctx, p.request, handler{activity: do.ApproveCorrection, summary: "Approve the correction",
-			description: `Publish a proposed correction, by its ID. Example: {"correction": "0b9c1a52-6f0e-4c57-9d34-2a7e5d1f8c60"}`}),
-		handle[RejectCorrection](ctx, p.request, handler{activity: do.RejectCorrection, summary: "Reject the correction",
-			description: `Refuse a proposed correction. Example: {"correction": "0b9c1a52-6f0e-4c57-9d34-2a7e5d1f8c60", "comments": "Keep the title."}`}),
-		handle[Verify](ctx, p.request, handler{activity: do.WantVerification, summary: "Order a verification", done: verified,
-			description: `Check the dataset from outside and read its files now. Example: {} or, to send the record again first, {"repair": true}`}),
-		p.answerQueries(ctx),
-	)
-}
-
-func verified(c activities.Card) (bool, error) {
-	due := c.Publication
-	return due.FixityDue == "" && (due.VerifyDue.Key == "" || due.VerifyDue.Patience > 0), nil
 }
 
 func (p *publication) due() models.Publication { return p.card.Publication }
@@ -215,7 +188,7 @@ func wakePublication(ctx workflow.Context, id uuid.UUID) error {
 		if started || err != nil {
 			return err
 		}
-		if workflow.SignalExternalWorkflow(ctx, PublicationWorkflowID(id), "", SignalPublicationChanged, nil).Get(ctx, nil) == nil {
+		if workflow.SignalExternalWorkflow(ctx, PublicationWorkflowID(id), "", signalPublicationChanged, nil).Get(ctx, nil) == nil {
 			return nil
 		}
 		// That run has ended in between.

@@ -14,13 +14,13 @@ import (
 
 // The names of a published dataset's updates.
 const (
-	UpdateWithdraw          = "withdraw"
-	UpdateReinstate         = "reinstate"
-	UpdateMoveEmbargo       = "move-embargo"
-	UpdateProposeCorrection = "propose-correction"
-	UpdateApproveCorrection = "approve-correction"
-	UpdateRejectCorrection  = "reject-correction"
-	UpdateVerify            = "verify"
+	updateWithdraw          = "withdraw"
+	updateReinstate         = "reinstate"
+	updateMoveEmbargo       = "move-embargo"
+	updateProposeCorrection = "propose-correction"
+	updateApproveCorrection = "approve-correction"
+	updateRejectCorrection  = "reject-correction"
+	updateVerify            = "verify"
 )
 
 // maxReason is the longest reason that stays on record, in characters.
@@ -80,25 +80,25 @@ func (AboutCorrection) forPublication() {}
 func (Verify) forPublication()          {}
 
 // Update implements Message.
-func (Withdraw) Update() string { return UpdateWithdraw }
+func (Withdraw) Update() string { return updateWithdraw }
 
 // Update implements Message.
-func (Reinstate) Update() string { return UpdateReinstate }
+func (Reinstate) Update() string { return updateReinstate }
 
 // Update implements Message.
-func (MoveEmbargo) Update() string { return UpdateMoveEmbargo }
+func (MoveEmbargo) Update() string { return updateMoveEmbargo }
 
 // Update implements Message.
-func (ProposeCorrection) Update() string { return UpdateProposeCorrection }
+func (ProposeCorrection) Update() string { return updateProposeCorrection }
 
 // Update implements Message.
-func (ApproveCorrection) Update() string { return UpdateApproveCorrection }
+func (ApproveCorrection) Update() string { return updateApproveCorrection }
 
 // Update implements Message.
-func (RejectCorrection) Update() string { return UpdateRejectCorrection }
+func (RejectCorrection) Update() string { return updateRejectCorrection }
 
 // Update implements Message.
-func (Verify) Update() string { return UpdateVerify }
+func (Verify) Update() string { return updateVerify }
 
 // Check implements Message.
 func (m Withdraw) Check() problem.List {

@@ -277,10 +277,11 @@ func TestAWithdrawnRecordCanBeCorrectedAndStaysWithdrawn(t *testing.T) {
 	f := newFixture(t)
 	r := f.publish("maize", models.DOI)
 	f.order(grace, &workflows.Withdraw{Reason: "It names a patient."})
-	correction := f.draft("Weights")
+	before, correction := len(f.ezid.Calls()), f.draft("Weights")
 	f.order(grace, &workflows.ProposeCorrection{AboutCorrection: correction})
 	f.order(grace, &workflows.ApproveCorrection{AboutCorrection: correction})
 
+	assert.False(t, slices.ContainsFunc(f.ezid.Calls()[before:], publishes), "it was public for a moment")
 	assert.Equal(t, registrar.Unavailable, f.held(r).Status)
 	assert.Contains(t, string(f.held(r).XML), "Weights of maize")
 	f.assertOpen(false)

@@ -13,15 +13,15 @@ import (
 // The names of a request's updates, signal and query.
 const (
 	UpdateSubmit        = "submit"
-	UpdateSetStatus     = "set-status"
-	UpdateMint          = "mint"
-	UpdateDecline       = "decline"
-	UpdateCancel        = "cancel"
-	UpdateComment       = "comment"
-	UpdateAssign        = "assign"
-	UpdateWaive         = "waive"
-	UpdateReserve       = "reserve"
-	UpdateEmbargo       = "embargo"
+	updateSetStatus     = "set-status"
+	updateMint          = "mint"
+	updateDecline       = "decline"
+	updateCancel        = "cancel"
+	updateComment       = "comment"
+	updateAssign        = "assign"
+	updateWaive         = "waive"
+	updateReserve       = "reserve"
+	updateEmbargo       = "embargo"
 	SignalFolderChanged = "folder-changed"
 	QueryProgress       = "progress"
 )
@@ -109,31 +109,31 @@ type Embargo struct {
 }
 
 // Update implements Message.
-func (Reserve) Update() string { return UpdateReserve }
+func (Reserve) Update() string { return updateReserve }
 
 // Update implements Message.
-func (Embargo) Update() string { return UpdateEmbargo }
+func (Embargo) Update() string { return updateEmbargo }
 
 // Update implements Message.
-func (SetStatus) Update() string { return UpdateSetStatus }
+func (SetStatus) Update() string { return updateSetStatus }
 
 // Update implements Message.
-func (Mint) Update() string { return UpdateMint }
+func (Mint) Update() string { return updateMint }
 
 // Update implements Message.
-func (Decline) Update() string { return UpdateDecline }
+func (Decline) Update() string { return updateDecline }
 
 // Update implements Message.
-func (Cancel) Update() string { return UpdateCancel }
+func (Cancel) Update() string { return updateCancel }
 
 // Update implements Message.
-func (Comment) Update() string { return UpdateComment }
+func (Comment) Update() string { return updateComment }
 
 // Update implements Message.
-func (Assign) Update() string { return UpdateAssign }
+func (Assign) Update() string { return updateAssign }
 
 // Update implements Message.
-func (Waive) Update() string { return UpdateWaive }
+func (Waive) Update() string { return updateWaive }
 
 // Check implements Message.
 func (m SetStatus) Check() problem.List {

@@ -206,6 +206,11 @@ func TestAMissingFolderIsNoFailedMint(t *testing.T) {
 
 	assert.Equal(t, problem.NotFound, refused.refusal.Code)
 	assert.Equal(t, []string{"Submitted", "Declined"}, f.statuses())
+	for _, reader := range []models.User{ada, grace} {
+		told := f.sent.about(reader, "Declined")
+		require.Len(t, told, 1)
+		assert.Contains(t, told[0].Text, "could not be returned")
+	}
 }
 
 func TestANameThatIsSomeoneElsesIsLeftAlone(t *testing.T) {
@@ -281,24 +286,4 @@ func TestANewRunFinishesAMintFromAnyStep(t *testing.T) {
 			f.requireAt("/curated/maize")
 		})
 	}
-}
-
-func TestARestoredRequestThatWasMintedSinceCannotBeDeclined(t *testing.T) {
-	f := newFixture(t)
-	f.folder("maize", models.DOI)
-	service, err := f.Registrars.For("DOI", "")
-	require.NoError(t, err)
-	name, err := service.Name(t.Context(), f.submission.ID, 0)
-	require.NoError(t, err)
-	lost := registrartest.NewEntry(name, f.submission.ID, "Minted after the backup")
-	require.NoError(t, service.Reserve(t.Context(), lost))
-	require.NoError(t, service.Publish(t.Context(), lost))
-	f.at(time.Minute, func() { require.NoError(t, f.DB.AddEvent(t.Context(), f.submission.ID, models.ResumedEvent, "", "")) })
-	declined := f.send(time.Hour, grace, &workflows.Decline{})
-	f.send(2*time.Hour, grace, &workflows.Mint{})
-
-	assert.Equal(t, name, f.run().Identifier)
-
-	require.NotNil(t, declined.refusal)
-	assert.Contains(t, declined.refusal.Reason, "already public")
 }

@@ -20,7 +20,7 @@ func (r *request) awaitDecision(ctx workflow.Context) error {
 	case r.card.Publication.Reserving:
 		return r.step(ctx, registering, "Reserve the "+string(r.card.Type), do.ReserveFirst)
 	case r.needsNewRun(ctx):
-		return workflow.NewContinueAsNewError(ctx, RequestWorkflow, activities.Submission{ID: r.id})
+		return workflow.NewContinueAsNewError(ctx, RequestWorkflow, activities.Submission{ID: r.id, Continued: true})
 	case r.changed:
 		return r.checkAgain(ctx)
 	}

@@ -13,7 +13,7 @@ import (
 
 // decides reports whether a message ends the review.
 func decides(m Message) bool {
-	return m.Update() == UpdateMint || m.Update() == UpdateDecline || m.Update() == UpdateCancel
+	return m.Update() == updateMint || m.Update() == updateDecline || m.Update() == updateCancel
 }
 
 // Admissible says why a stored request cannot take a message now, or returns nil.

@@ -27,7 +27,7 @@ func Register(r worker.WorkflowRegistry) {
 	for name, fn := range map[string]any{
 		RequestWorkflow:     PermanentIDRequest,
 		PublicationWorkflow: MaintainPublication,
-		MailWorkflow:        DeliverMail,
+		mailWorkflow:        DeliverMail,
 		ORCIDWorkflow:       ORCIDNotification,
 		InvitationsWorkflow: InviteCreators,
 		MentionWorkflow:     AnnounceMention,

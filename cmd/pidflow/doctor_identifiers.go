@@ -24,7 +24,7 @@ func (d *doctor) tryIdentifiers(ctx context.Context) {
 		d.show(name, "", warning("with PIDFLOW_EZID_USE_MINTER a name cannot be worked out again; compare EZID's list with the queue before anyone mints"))
 		return
 	}
-	waiting, err := d.db.RequestsIn(ctx, models.Staged, models.Failed)
+	waiting, err := d.db.RequestsIn(ctx, models.Validated, models.Staged, models.Failed)
 	before := d.faults
 	for _, r := range waiting {
 		var public string
@@ -32,7 +32,7 @@ func (d *doctor) tryIdentifiers(ctx context.Context) {
 			break
 		}
 		if public != "" {
-			d.show(name, "", fmt.Errorf("%s is public already, and leads nowhere until request %s is minted again; do not decline or cancel it", public, r.ID))
+			d.show(name, "", fmt.Errorf("%s is public already, and leads nowhere until request %s is minted again; first bring its files, metadata and embargo back to how they were published", public, r.ID))
 		}
 	}
 	if err != nil || d.faults == before {
@@ -44,19 +44,21 @@ func (d *doctor) tryIdentifiers(ctx context.Context) {
 func (d *doctor) publicName(ctx context.Context, r models.Request) (string, error) {
 	ctx, stop := context.WithTimeout(ctx, checkTimeout)
 	defer stop()
-	service, err := d.wired.activities.Registrars.For(string(r.Type), r.Registrar)
+	registrars := d.wired.activities.Registrars
+	service, err := registrars.For(string(r.Type), r.Registrar)
 	if err != nil {
 		return "", err
 	}
-	name := r.ChosenName()
-	if name == "" || r.Registrar != service.Key {
-		if name, err = service.Name(ctx, r.ID, r.NameAttempt); err != nil {
-			return "", err
+	if r.Name == nil || r.Registrar != service.Key {
+		held, err := registrars.Of(string(r.Type)).Holder(ctx, r.ID, r.NameAttempt)
+		if held.Status == registrar.Reserved {
+			return "", nil
 		}
+		return held.Name, err
 	}
-	state, err := service.Look(ctx, name)
+	state, err := service.Look(ctx, *r.Name)
 	if err != nil || state.Request != r.ID || state.Status == registrar.Reserved {
 		return "", err
 	}
-	return name, nil
+	return *r.Name, nil
 }

@@ -1,6 +1,7 @@
 package datainfo
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,7 +20,9 @@ type grants map[string]models.Permission
 
 // SetAccess implements storage.Store, by grants that reach everything in the folder.
 func (s *Store) SetAccess(ctx context.Context, l storage.Location, access storage.Access) error {
-	if _, err := s.folder(ctx, l); err != nil {
+	if _, err := s.folder(ctx, l); errors.Is(err, storage.ErrNotFound) && l.Area == storage.Curated && !access.Public {
+		return cmp.Or(s.hide(ctx, l.ID), err)
+	} else if err != nil {
 		return err
 	}
 	current, err := s.permissions(ctx, http.MethodGet, l.ID, "")
@@ -41,6 +44,19 @@ func (s *Store) SetAccess(ctx context.Context, l storage.Location, access storag
 			case err != nil && !ownerLeft:
 				return err
 			}
+		}
+	}
+	return nil
+}
+
+// hide takes the public's grants from a folder wherever it is, since they follow one that is moved or renamed.
+func (s *Store) hide(ctx context.Context, id uuid.UUID) error {
+	if _, err := s.ByID(ctx, s.User, id); err != nil {
+		return err
+	}
+	for _, name := range s.Public {
+		if err := s.grant(ctx, id, name, models.NoAccess); err != nil {
+			return err
 		}
 	}
 	return nil

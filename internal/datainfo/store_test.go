@@ -167,6 +167,19 @@ func TestClosingEndsEveryonesWriting(t *testing.T) {
 	assert.Equal(t, map[string]string{"ada": "read", "bob": "read", datainfobox.Curators: "own"}, r.box.Grants(staged.Path()+"/data/a.csv"))
 }
 
+func TestAPublishedFolderThatWasRenamedIsStillClosed(t *testing.T) {
+	r := newRig(t)
+	id := r.box.Put(datainfobox.Curated+"/renamed", map[string]string{"data/a.csv": "x,y\n"})
+	require.NoError(t, r.SetAccess(t.Context(), at(storage.Curated, id, "renamed"), storage.Access{Public: true}))
+
+	require.ErrorIs(t, r.SetAccess(t.Context(), at(storage.Curated, id, "maize"), storage.Access{}), storage.ErrNotFound)
+
+	grants := r.box.Grants(datainfobox.Curated + "/renamed/data/a.csv")
+	assert.Empty(t, grants["anonymous"]+grants["public"])
+	assert.Equal(t, "read", grants["ada"])
+	assert.ErrorIs(t, r.SetAccess(t.Context(), at(storage.Curated, uuid.New(), "deleted"), storage.Access{}), storage.ErrNotFound)
+}
+
 func TestAnOwnerWhoHasLeftHoldsNothingUp(t *testing.T) {
 	r := newRig(t)
 	staged := at(storage.Staging, r.box.Put(datainfobox.Staging+"/maize", nil), "maize")

@@ -126,6 +126,9 @@ func slotsFor(base url.URL, username string) chan struct{} {
 // Schema returns the DataCite version that EZID validates against.
 func (c *Client) Schema() string { return "4.6" }
 
+// ChoosesNames reports whether Name asks EZID's minter.
+func (c *Client) ChoosesNames() bool { return c.useMinter }
+
 // IsTest reports whether the shoulder lies on one of EZID's test shoulders.
 func (c *Client) IsTest() bool {
 	for _, test := range []string{TestDOIShoulder, TestARKShoulder, testCrossrefShoulder} {

@@ -57,6 +57,9 @@ func Run(ctx context.Context, s *folders.Service, e *Export, trial bool) (result
 		for _, p := range plans {
 			w := writer{plan: p, tx: tx, store: s.DataStore}
 			verdict, err := w.write(ctx)
+			if verdict == Open && !trial && s.DataStore == nil {
+				w.shareOnDisk(ctx, s.Store)
+			}
 			if refusal, refused := problem.AsRefusal(err); refused {
 				verdict, w.notes = Refused, []string{refusal.Reason}
 			} else if err != nil {

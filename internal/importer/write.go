@@ -9,6 +9,7 @@ import (
 
 	"github.com/pidflow/pidflow/internal/datainfo"
 	"github.com/pidflow/pidflow/internal/problem"
+	"github.com/pidflow/pidflow/internal/storage"
 	"github.com/pidflow/pidflow/models"
 )
 
@@ -34,6 +35,13 @@ func (w *writer) write(ctx context.Context) (Verdict, error) {
 		return w.update(ctx)
 	}
 	return w.add(ctx)
+}
+
+// shareOnDisk gives a folder that was copied into staging the mode of a staged one.
+func (w *writer) shareOnDisk(ctx context.Context, store storage.Store) {
+	if err := store.SetAccess(ctx, storage.Location{Area: storage.Staging, Name: w.name()}, storage.Access{OwnerWrites: true}); err != nil {
+		w.notes = append(w.notes, fmt.Sprintf("Other accounts on this machine may be able to read its folder (%v). Give it to pidflow's account, with the mode 770.", err))
+	}
 }
 
 // lookUp tells a record that is missing from a failure.

@@ -1,7 +1,11 @@
 package registrar
 
 import (
+	"context"
+	"slices"
 	"strings"
+
+	"github.com/google/uuid"
 
 	"github.com/pidflow/pidflow/internal/problem"
 )
@@ -65,3 +69,40 @@ func (s Set) For(kind, started string) (Service, error) {
 
 // Placeholder stands for a name that has not been chosen yet, in a preview.
 func (s Service) Placeholder() string { return s.Prefix + "/placeholder" }
+
+// Of returns the registrars of one type.
+func (s Set) Of(kind string) Set {
+	return slices.DeleteFunc(slices.Clone(s), func(service Service) bool { return service.Type != kind })
+}
+
+// A minter may choose names itself, which then cannot be worked out again.
+type minter interface{ ChoosesNames() bool }
+
+// Holding is a request's name at a registrar.
+type Holding struct {
+	Service
+	Name   string
+	Status Status
+}
+
+// Holder asks each registrar for the name that the request would have got there. It is for a database that may be
+// older than the registrars' records. A public name counts before a reserved one; with neither, the Name is empty.
+func (s Set) Holder(ctx context.Context, request uuid.UUID, attempt int) (found Holding, err error) {
+	for _, service := range s {
+		if m, ok := service.Registrar.(minter); ok && m.ChoosesNames() {
+			continue
+		}
+		name, err := service.Name(ctx, request, attempt)
+		if err != nil {
+			return Holding{}, err
+		}
+		state, err := service.Look(ctx, name)
+		if err != nil {
+			return Holding{}, err
+		}
+		if state.Request == request && (found.Name == "" || found.Status == Reserved && state.Status != Reserved) {
+			found = Holding{service, name, state.Status}
+		}
+	}
+	return found, nil
+}

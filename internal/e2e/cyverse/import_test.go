@@ -168,6 +168,9 @@ func TestImportOntoDisk(t *testing.T) {
 	out = importInto(t, site, all)
 	assert.Contains(t, out.Stdout, "1 open, 0 closed, 0 updated, 1 unchanged, 1 refused.")
 	assert.Contains(t, out.Stdout, `its name is taken by "Muñoz_sorghum_2023"`)
+	copied, err := os.Stat(site.OnDisk("/staging/maize"))
+	require.NoError(t, err)
+	assert.EqualValues(t, 0o770, copied.Mode().Perm())
 
 	site.Grace.Mint(open.ID).OK()
 	r := site.Grace.AwaitStage(open.ID, models.Archived)

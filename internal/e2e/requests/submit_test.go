@@ -136,7 +136,7 @@ func badInput(t *testing.T, s scene) {
 		"folder":       {s.ada.Post("/permanent-id-requests", `{"type": "DOI", "folder": "maize"}`), s.ada.Post("/permanent-id-requests", `{"type": "DOI"}`)},
 		"type":         {s.ada.Post("/permanent-id-requests", `{"folder": "`+uuid.NewString()+`"}`)},
 		"id":           {s.grace.Get("/admin/permanent-id-requests/7"), s.ada.Get("/folders/7"), s.grace.Get(list + "id=maize")},
-		"limit":        {s.grace.Get(list + "limit=0"), s.grace.Get(list + "limit=ten")},
+		"limit":        {s.grace.Get(list + "limit=0"), s.grace.Get(list + "limit=ten"), s.ada.Get("/folders?limit=100001")},
 		"offset":       {s.grace.Get(list + "offset=-1")},
 		"sort-field":   {s.grace.Get(list + "sort-field=id%3Bdrop")},
 		"sort-dir":     {s.grace.Get(list + "sort-field=type&sort-dir=desc")},
