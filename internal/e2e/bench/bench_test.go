@@ -24,6 +24,7 @@ func TestMain(m *testing.M) {
 
 // TestBench fails only if a measurement cannot be made. A missed target is a result.
 func TestBench(t *testing.T) {
+	t.Setenv("GOGC", "100") // Go's default, which the harness would raise for the servers that it starts.
 	for _, row := range []struct {
 		name    string
 		measure func(*testing.T)

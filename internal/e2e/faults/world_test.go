@@ -52,7 +52,6 @@ func newWorld(t *testing.T, mode string, upkeep bool) *world {
 	w := &world{t: t, trap: newTrap(t), namespace: "default", verifies: upkeep}
 	w.registrars = newRegistrars(t, &w.faults)
 	settings := append(w.registrars.settings(), w.trap.setting(), "PIDFLOW_CURATORS_EMAIL="+curatorsEmail, "PIDFLOW_RESEND_AFTER="+outage(1.5).String())
-	settings = append(settings, "GOGC=400") // The suite starts many processes, and has more memory than time.
 	if upkeep {
 		settings = append(settings, "PIDFLOW_VERIFY_FOR=40m", "PIDFLOW_FIXITY_EVERY="+outage(6).String(), "PIDFLOW_RECONCILE_EVERY="+outage(3).String())
 	}

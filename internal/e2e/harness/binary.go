@@ -73,8 +73,15 @@ func noteSources(root string) error {
 func Command(ctx context.Context, t testing.TB, env []string, args ...string) *exec.Cmd {
 	t.Helper()
 	cmd := exec.CommandContext(ctx, binaryFor(t, env), args...)
-	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PIDFLOW_") }), env...)
+	cmd.Env = append(environment(), env...)
 	return cmd
+}
+
+// environment is the test's own without pidflow's settings. Tests start many servers and have more
+// memory than time, so garbage is collected less often, unless GOGC is set.
+func environment() []string {
+	own := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "PIDFLOW_") })
+	return append([]string{"GOGC=400"}, own...)
 }
 
 // Output is how a command ended.

@@ -157,8 +157,10 @@ func launchTemporal(t testing.TB, db *Postgres) *Part {
 	require.NoError(t, err)
 	port := strconv.Itoa(freePorts(t, 4))
 	p := &Part{Address: "127.0.0.1:" + port, t: t, ready: "Temporal is ready", launch: func() *Process {
-		return spawn(t, os.Kill, exec.Command(binary, "-port", port, "-postgres", db.Address, "-user", postgresUser, "-password", db.Password,
-			"-namespace", Namespace, "-dynamic-config", filepath.Join(testenv.Root(t), "deploy", "temporal.yaml")))
+		cmd := exec.Command(binary, "-port", port, "-postgres", db.Address, "-user", postgresUser, "-password", db.Password,
+			"-namespace", Namespace, "-dynamic-config", filepath.Join(testenv.Root(t), "deploy", "temporal.yaml"))
+		cmd.Env = environment()
+		return spawn(t, os.Kill, cmd)
 	}}
 	p.Launch()
 	return p
