@@ -224,7 +224,7 @@ func TestADownloadedBagIsValid(t *testing.T) {
 	site, dir := harness.Start(t), t.TempDir()
 	f := site.Ada.EmptyFolder("maize")
 	site.Ada.Put(harness.InFolder(f.ID, "/metadata"), harness.Metadata(title), "Content-Type", "application/json").OK()
-	site.Ada.Put(harness.InFolder(f.ID, "/files/a%20b/größe.csv"), "plot,tonnes_per_ha\n1,9.4\n").OK()
+	site.Ada.Put(harness.InFolder(f.ID, "/files/a b/größe.csv"), "plot,tonnes_per_ha\n1,9.4\n").OK()
 	r := harness.As[client.Request](site.Grace.Mint(harness.As[client.Request](site.Ada.Submit(f.ID, models.DOI)).ID))
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "bag.zip"), []byte(site.Anonymous.Get(r.LandingPage+"?format=bag").OK().Body), 0o644))
 	run := func(program string, args ...string) error {

@@ -268,7 +268,7 @@ func theQueue(t *testing.T, s scene) {
 	s.grace.post(review, "do", "assign", "curator", "grace")
 	assert.Equal(t, []string{"second", "first"}, listed(""))
 	for filter, want := range map[string]string{
-		"show=requester": "first", "show=curators": "second", "assignee=grace": "first", "assignee=no+one": "second", "q=QUEUED_+ada": "first",
+		"show=requester": "first", "show=curators": "second", "assignee=grace": "first", "assignee=no+one": "second", "q=QUEUED_FIRST+ada": "first",
 	} {
 		assert.Equal(t, []string{want}, listed(filter), filter)
 	}
