@@ -92,7 +92,7 @@ func (db *DB) start(ctx context.Context, dialector gorm.Dialector, dialect goose
 	const connections = 16
 	db.pool.SetMaxOpenConns(connections)
 	db.pool.SetMaxIdleConns(connections)
-	db.pool.SetConnMaxIdleTime(time.Minute)
+	db.pool.SetConnMaxIdleTime(20 * time.Second) // Each one to SQLite holds megabytes of pages and statements.
 
 	var err error
 	if db.gorm, err = gorm.Open(dialector, &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true}); err == nil {
