@@ -178,7 +178,7 @@ func (a *app) serveHTTP(name string, listener net.Listener, handler http.Handler
 		Handler: handler, ReadHeaderTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(a.log.Handler(), slog.LevelDebug),
 	}
-	go func() { failed <- server.Serve(listener) }()
+	go func() { failed <- server.Serve(lingering{listener}) }()
 	a.onClose(name, func() error {
 		ctx, stop := context.WithTimeout(context.Background(), 3*time.Second)
 		defer stop()

@@ -1,7 +1,10 @@
 package cli_test
 
 import (
+	"bufio"
+	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -81,6 +84,28 @@ func TestLimits(t *testing.T) {
 	s.Ada.Put(file("d.txt"), "fifth again").Refused(http.StatusRequestEntityTooLarge, problem.TooLarge)
 	s.Grace.Mint(r.ID).OK()
 	s.Ada.Put(harness.InFolder(s.Ada.EmptyFolder("next").ID, "/files/a.txt"), large).OK() // What is published does not count.
+}
+
+// Many clients, such as Python's urllib, read the reply only after they have sent the whole body.
+func TestAnEarlyRefusalReachesAClientThatIsStillSending(t *testing.T) {
+	t.Parallel()
+	s := harness.Start(t, "PIDFLOW_QUOTA=100kB")
+	upload, large := s.URL+harness.InFolder(s.Ada.EmptyFolder("bounded").ID, "/files/a.txt"), strings.Repeat("x", 20<<20)
+	for token, want := range map[string]int{s.Ada.Token: http.StatusRequestEntityTooLarge, "mistyped": http.StatusUnauthorized} {
+		for _, lastOnConnection := range []bool{true, false} {
+			request, err := http.NewRequestWithContext(t.Context(), http.MethodPut, upload, strings.NewReader(large))
+			require.NoError(t, err)
+			request.Header.Set("Authorization", "Bearer "+token)
+			request.Close = lastOnConnection
+			conn, err := net.Dial("tcp", request.Host)
+			require.NoError(t, err)
+			require.NoError(t, request.Write(conn))
+			response, err := http.ReadResponse(bufio.NewReader(conn), request)
+			require.NoError(t, err)
+			assert.Equal(t, want, response.StatusCode)
+			require.NoError(t, errors.Join(response.Body.Close(), conn.Close()))
+		}
+	}
 }
 
 // manyCreators returns DataCite XML of a little over 1,000 bytes for each creator.
